@@ -1,0 +1,193 @@
+"""Two layouts for the cells of a table, behind one interface.
+
+A `Grid` holds every cell, and its data are n x m arrays. A `Listed` holds some cells in row-major order, and its data
+are vectors. In both, a *position* indexes the flattened data, and the index arrays ``i`` and ``j`` broadcast to it, so
+``gain - u[cells.i] - v[cells.j]`` is written once for dense and sparse problems.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from momaopt.arrays import threads
+
+Array = NDArray[Any]
+Result = TypeVar("Result")
+
+# Cells in one block of a pass: few enough that a block and its temporaries stay in a core's cache.
+BLOCK = 1 << 16
+
+
+class Block(NamedTuple):
+    """A part of a pass: ``data[part]`` are the cells in rows ``i`` and columns ``j``, from position ``start`` on."""
+
+    part: slice
+    i: Array
+    j: Array
+    start: int
+
+
+@dataclass(frozen=True, eq=False)
+class _Layout:
+    n: int
+    m: int
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        raise NotImplementedError
+
+    def map(self, work: Callable[[Block], Result]) -> list[Result]:
+        """One blocked pass over the cells."""
+        return threads.run(work, self.blocks)
+
+    def select(self, test: Callable[[Block], Array]) -> Array:
+        """The positions, ascending, of the cells that pass a test."""
+        return np.concatenate(self.map(lambda block: np.flatnonzero(test(block)) + block.start))
+
+
+@dataclass(frozen=True, eq=False)
+class Grid(_Layout):
+    """All n x m cells."""
+
+    @property
+    def size(self) -> int:
+        return self.n * self.m
+
+    @property
+    def i(self) -> Array:
+        return np.arange(self.n)[:, None]
+
+    @property
+    def j(self) -> Array:
+        return np.arange(self.m)
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        step, i, j = max(1, BLOCK // self.m), self.i, self.j
+        return [Block(slice(k, k + step), i[k : k + step], j, k * self.m) for k in range(0, self.n, step)]
+
+    def at(self, positions: Array) -> "Listed":
+        i = positions // self.m
+        return Listed(self.n, self.m, i, positions - i * self.m)
+
+    def positions(self, i: Array, j: Array) -> Array:
+        return i * self.m + j
+
+    def row_sums(self, data: Array) -> Array:
+        return data @ np.ones(self.m)
+
+    def column_sums(self, data: Array) -> Array:
+        return np.ones(self.n) @ data
+
+    def row_max(self, data: Array) -> Array:
+        return data.max(axis=1)
+
+    def column_max(self, data: Array) -> Array:
+        return data.max(axis=0)
+
+    def matrix(self, data: Array) -> Any:
+        return data
+
+    def dense(self, data: Array, fill: float = 0.0) -> Array:
+        return data
+
+
+@dataclass(frozen=True, eq=False)
+class Listed(_Layout):
+    """The cells ``(i[k], j[k])``, in row-major order and without repeats."""
+
+    i: Array
+    j: Array
+
+    @staticmethod
+    def sorting(n: int, m: int, i: Array, j: Array) -> tuple["Listed", Array]:
+        """The layout of cells given in any order, and the permutation that puts their data in its order."""
+        order = np.argsort(i * m + j, kind="stable")
+        return Listed(n, m, i[order], j[order]), order
+
+    @property
+    def size(self) -> int:
+        return len(self.i)
+
+    @cached_property
+    def blocks(self) -> list[Block]:
+        parts = [slice(k, k + BLOCK) for k in range(0, max(self.size, 1), BLOCK)]
+        return [Block(part, self.i[part], self.j[part], part.start) for part in parts]
+
+    @cached_property
+    def _row_starts(self) -> Array:
+        return np.searchsorted(self.i, np.arange(self.n + 1))
+
+    def at(self, positions: Array) -> "Listed":
+        return Listed(self.n, self.m, self.i[positions], self.j[positions])
+
+    def positions(self, i: Array, j: Array) -> Array:
+        """Where the cells (i, j) stand; -1 for one that is not listed."""
+        keys, wanted = np.append(self.i * self.m + self.j, self.n * self.m), i * self.m + j
+        found = np.searchsorted(keys, wanted)
+        return np.where(keys[found] == wanted, found, -1)
+
+    def _by_row(self, operation: np.ufunc, data: Array, empty: float) -> Array:
+        result = np.full(self.n, empty)
+        filled = self._row_starts[1:] > self._row_starts[:-1]
+        result[filled] = operation.reduceat(data, self._row_starts[:-1][filled], dtype=float)
+        return result
+
+    def row_sums(self, data: Array) -> Array:
+        return self._by_row(np.add, data, 0.0)
+
+    def column_sums(self, data: Array) -> Array:
+        return np.bincount(self.j, data, self.m).astype(float, copy=False)
+
+    def row_max(self, data: Array) -> Array:
+        return self._by_row(np.maximum, data, -np.inf)
+
+    def column_max(self, data: Array) -> Array:
+        result = np.full(self.m, -np.inf)
+        np.maximum.at(result, self.j, data)
+        return result
+
+    def matrix(self, data: Array) -> Any:
+        from scipy.sparse import csr_array
+
+        return csr_array((data, self.j, self._row_starts), shape=(self.n, self.m))
+
+    def dense(self, data: Array, fill: float = 0.0) -> Array:
+        table = np.full((self.n, self.m), fill) if fill else np.zeros((self.n, self.m))
+        table[self.i, self.j] = data
+        return table
+
+
+Cells = Grid | Listed
+
+
+class Plan(NamedTuple):
+    """Amounts on cells; a cell that the layout does not hold carries nothing."""
+
+    cells: Cells
+    amounts: Array
+
+    @staticmethod
+    def of(n: int, m: int, i: Array, j: Array, amounts: Array) -> "Plan":
+        cells, order = Listed.sorting(n, m, i, j)
+        return Plan(cells, amounts[order])
+
+    def used(self) -> tuple[Listed, Array]:
+        """The cells that carry something, and what they carry."""
+        positions = np.flatnonzero(self.amounts)
+        return self.cells.at(positions), self.amounts.take(positions)
+
+    def sums(self) -> tuple[Array, Array]:
+        return self.cells.row_sums(self.amounts), self.cells.column_sums(self.amounts)
+
+
+def gather(source: Cells, data: Array, target: Cells, missing: float) -> Array:
+    """Data held in one layout, read out in another; ``missing`` where the source has no such cell."""
+    if source is target or isinstance(target, Grid):
+        return data if source is target else source.dense(data, missing)
+    positions = source.positions(target.i, target.j)
+    return data.take(positions) if isinstance(source, Grid) else np.append(data, missing)[positions]

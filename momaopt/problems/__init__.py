@@ -1,0 +1,1 @@
+"""The problems that users state, and the single-objective program that each one stands for."""

@@ -1,0 +1,97 @@
+"""The single-objective program that every problem stands for.
+
+    maximize  sum gain_ij y_ij + term_ij(y_ij)   subject to the row and column sums and 0 <= y_ij <= capacity_ij
+
+The amounts y are the user's, times the weights p_i q_j. A problem that minimizes has its values negated. Certificates
+judge against this program, and the standard form is reduced from it.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from momaopt.arrays.cells import Array, Cells, Plan
+from momaopt.problems.spread import Profile, profile
+from momaopt.problems.sums import Side
+from momaopt.problems.utilities import Entropy, Isoelastic, Utility, at_cells
+
+
+class Curve(NamedTuple):
+    """The concave term ``weight * scale * f(y / scale)`` on some cells, where f is the utility's SOMA term."""
+
+    utility: Utility
+    weight: float
+    scale: Any
+
+    def value(self, y: Array) -> Array:
+        return self.weight * self.scale * self.utility.soma_term(y / self.scale)
+
+    def level(self, y: Array) -> Array:
+        """The reduced gain, gain - lambda - mu, at which a cell carries y. It rises with y."""
+        return -self.weight * self.utility.log_marginal(y / self.scale)
+
+    def amount(self, reduced: Array) -> Array:
+        """The inverse of `level`, and zero below its range."""
+        return self.scale * np.maximum(self.utility.inverse(reduced * (-1 / self.weight)), 0.0)
+
+    def stiffness(self, y: Array) -> Array:
+        """The derivative of `level`."""
+        return self.weight / self.scale * self.utility.arrow_pratt(y / self.scale)
+
+
+class Entropic(NamedTuple):
+    """A term under which a cell carries exp((reduced gain + rows_i + columns_j) / eta)."""
+
+    eta: float
+    rows: Array
+    columns: Array
+
+
+class Term(NamedTuple):
+    """A program's concave term: its `Curve` at any cells (i, j), and its closed form if it is plain entropy."""
+
+    at: Callable[[Any, Any], Curve]
+    entropic: Entropic | None
+
+    @staticmethod
+    def of(utility: Utility, weight: float, p: Array, q: Array) -> "Term":
+        """The term of an aligned utility, for row weights p and column weights q."""
+        weighted = bool((p != 1).any() or (q != 1).any())
+        entropic = None
+        if isinstance(utility, Isoelastic) and not np.any(utility.shift) and np.ptp(utility.risk_aversion) == 0:
+            eta = weight * float(np.max(utility.risk_aversion))
+            entropic = Entropic(eta, eta * np.log(p), eta * (np.log(q) - isinstance(utility, Entropy)))
+        return Term(lambda i, j: Curve(at_cells(utility, i, j), weight, p[i] * q[j] if weighted else 1.0), entropic)
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """A program. ``gain`` and ``capacity`` are laid out as ``cells``; a gain of -inf forbids a cell."""
+
+    cells: Cells
+    gain: Array
+    row_sums: Array
+    column_sums: Array
+    capacity: Array | None = None
+    term: Term | None = None
+    limits: Side | None = None  # the side whose sums are upper limits
+    pinned: Plan | None = None  # cells that must carry their capacity
+    complete: bool = False  # known to allow all n x m cells
+
+    @cached_property
+    def profile(self) -> Profile:
+        return profile(self.cells, self.gain)
+
+    @property
+    def mass(self) -> float:
+        return float(min(self.row_sums.sum(), self.column_sums.sum()))
+
+    def allowed(self) -> Array:
+        """The positions of the cells that are not forbidden."""
+        return np.flatnonzero(self.gain > -np.inf)
+
+    def capacity_at(self, positions: Array) -> Array:
+        return np.full(len(positions), np.inf) if self.capacity is None else self.capacity.take(positions)

@@ -1,0 +1,66 @@
+"""Check the row and column sums, and settle what happens when their totals differ."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from momaopt.arrays.cells import Array
+from momaopt.errors import InputError, number, require_choice
+from momaopt.problems import labels
+
+Side = Literal["rows", "columns"]
+
+# Totals that differ by less than this share are taken to differ by rounding.
+ROUNDING = 1e-9
+# Below this, a float that is a whole number is so on purpose.
+LARGEST_COUNT = 2.0**45
+
+
+def read_sums(data: Any, index: pd.Index, line: str) -> Array:
+    sums = labels.vector(data, index, line, f"{line}_sums")
+    bad = ~(np.isfinite(sums) & (sums >= 0))
+    labels.refuse(bad, sums, lambda k: f"{line} {index[k]}", "sum", "Give a finite number that is zero or more.")
+    return sums
+
+
+def read_weights(data: Any, index: pd.Index, line: str) -> Array:
+    if data is None:
+        return np.ones(len(index))
+    weights = labels.vector(data, index, line, f"{line}_weights")
+    bad = ~(np.isfinite(weights) & (weights > 0))
+    labels.refuse(bad, weights, lambda k: f"{line} {index[k]}", "weight", "Give a finite number above zero.")
+    return weights
+
+
+def rounding_of(*sums: Any) -> float:
+    """The relative rounding error that the sums may carry, given the type they came in."""
+    types = [np.asarray(list(data.values()) if isinstance(data, Mapping) else data).dtype for data in sums]
+    return max([ROUNDING, *(4 * float(np.finfo(dtype).eps) for dtype in types if dtype.kind == "f")])
+
+
+def balance(rows: Array, columns: Array, imbalance: str, rounding: float, weighted: bool) -> tuple[float, Side | None]:
+    """The factor for the row sums, and the side whose sums are upper limits, if any."""
+    require_choice("imbalance", imbalance, ("raise", "slack", "scale"))
+    try:
+        supply, demand = math.fsum(rows.tolist()), math.fsum(columns.tolist())
+    except OverflowError:
+        raise InputError("The sums add up to more than a float can hold. Give them in a larger unit.") from None
+    excess, larger = abs(supply - demand), max(supply, demand)
+    by_rounding = excess <= rounding * larger
+    if excess and by_rounding and larger < LARGEST_COUNT and rounding == ROUNDING:
+        by_rounding = bool((rows % 1).any() or (columns % 1).any())
+    if imbalance == "slack" and not (by_rounding and supply < demand):
+        return 1.0, "rows" if supply >= demand else "columns"
+    if by_rounding or (imbalance == "scale" and supply > 0):
+        return demand / supply if excess else 1.0, "rows" if imbalance == "slack" else None
+    if imbalance == "scale":
+        raise InputError(f"Row sums total 0, so they cannot be scaled to {number(demand)}. Give a row a positive sum.")
+    raise InputError(
+        f"{'Weighted row' if weighted else 'Row'} sums total {number(supply)} but "
+        f"{'weighted ' if weighted else ''}column sums total {number(demand)}. "
+        f'Pass imbalance="slack" to leave {excess:.9g} {"unused" if supply > demand else "unmet"}, '
+        'or imbalance="scale" to scale the row sums.'
+    )
