@@ -1,0 +1,79 @@
+"""Split text into cells, by the separator that the text itself shows."""
+
+import csv
+import io
+import re
+from contextlib import suppress
+from itertools import islice
+
+import numpy as np
+
+from momaopt.errors import InputError
+from momaopt.files.numbers import is_entry
+from momaopt.files.sheets import PREAMBLE, Sheet, assemble, check_extent
+
+# In order of precedence: commas also occur inside the numbers of the other kinds of file.
+DELIMITERS = "\t;,|"
+DECLARATION = re.compile(r'\A"?sep=([^"\r\n])"?[,;\t ]*(?=[\r\n])', re.IGNORECASE)
+# A spreadsheet runs text that starts so, unless an apostrophe comes first.
+FORMULA = re.compile(r"'*[=+\-@\t\r]")
+QUOTED_FORMULA = re.compile(r'="([^"]*)"')
+INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\u202a-\u202e]")
+# Decoded text has no such character, so it shows whether the last line was swallowed by an open quote.
+END = "\0"
+
+
+def guarded(label: str) -> str:
+    """A label that a spreadsheet will not run, and that `split` restores.
+
+    >>> guarded("=1+1"), guarded("Lyon")
+    ("'=1+1", 'Lyon')
+    """
+    return f"'{label}" if FORMULA.match(label) else label
+
+
+def _unguarded(cell: str) -> str:
+    if cell.startswith("'") and FORMULA.match(cell):
+        return cell[1:].strip()
+    return match[1].strip() if cell.startswith("=") and (match := QUOTED_FORMULA.fullmatch(cell)) else cell
+
+
+def split(text: str, name: str, max_cells: int) -> Sheet:
+    text = text if text.isascii() else INVISIBLE.sub("", text)
+    if declared := DECLARATION.match(text):
+        delimiter, text = declared[1], text[declared.end() :]
+    else:
+        sample = list(islice(filter(str.strip, io.StringIO(text[:2_000_000], newline="")), PREAMBLE))
+        delimiter = max(DELIMITERS, key=lambda candidate: _fit(sample, candidate))
+    cells: list[str] = []
+    lengths: list[int] = []
+    widest = 0
+    try:
+        for row in csv.reader(io.StringIO(f"{text}\n{END}", newline=""), delimiter=delimiter, skipinitialspace=True):
+            cells += row
+            lengths.append(len(row))
+            widest = max(widest, len(row))
+            if len(lengths) * widest > max_cells and row and row != [END]:
+                break
+    except (csv.Error, ValueError):
+        cells.append("")
+        lengths.append(1)
+    if cells.pop() != END:
+        check_extent(name, max(len(lengths), len(text.splitlines())), widest, max_cells)
+        raise InputError(f"{name}, line {len(lengths)}: a quote is never closed, or a cell is far too long. Mend it.")
+    stripped = map(str.strip, cells)
+    texts = np.fromiter(map(_unguarded, stripped) if "'" in text or "=" in text else stripped, object, len(cells))
+    counts = np.array(lengths[:-1], dtype=int)
+    rows = np.repeat(np.arange(len(counts)), counts)
+    return assemble(name, texts, rows, np.arange(len(rows)) - (counts.cumsum() - counts)[rows], delimiter)
+
+
+def _fit(lines: list[str], delimiter: str) -> int:
+    """How well a separator does: the lines that it splits, and above all those in which it frees a number."""
+    score = 0
+    with suppress(csv.Error):
+        for row in csv.reader(lines, delimiter=delimiter, skipinitialspace=True):
+            cells = list(islice(filter(None, map(str.strip, row)), 12))
+            if len(cells) > 1:
+                score += 1 + 2 * any(map(is_entry, cells))
+    return score

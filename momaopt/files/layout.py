@@ -1,0 +1,204 @@
+"""Find a tableau among titles and notes: its header, its labels, and the lines that hold sums and weights."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from momaopt.errors import InputError, listing
+from momaopt.files import names
+from momaopt.files.numbers import is_entry, is_number
+from momaopt.files.sheets import PREAMBLE, Sheet, Unreadable, shown
+
+# The labels stand within this many columns of the left edge.
+MARGIN = 12
+
+
+@dataclass
+class Lines:
+    """The rows of a tableau, or its columns, by their role. ``rivals`` are named like sums but were not chosen."""
+
+    body: list[int]
+    sums: int
+    weights: int | None
+    aversion: int | None
+    rivals: list[int]
+
+    @property
+    def all(self) -> list[int]:
+        return [*self.body, *(line for line in (self.sums, self.weights, self.aversion) if line is not None)]
+
+
+class Layout(NamedTuple):
+    sheet: Sheet
+    top: int
+    left: int
+    rows: Lines
+    columns: Lines
+
+
+def locate(sheet: Sheet, sums_row: str | None, sums_column: str | None) -> Layout:
+    top, left = _corner(sheet, sums_row, sums_column)
+    sheet, top = _join_headers(sheet, top, left, sums_column)
+    cells, side = sheet.cells, sheet.transposed
+    below = [i for i in range(top + 1, len(cells)) if not np.array_equal(cells[i], cells[top])]
+    beside = [j for j in range(cells.shape[1]) if j != left]
+    bottom, row_rivals = _sums_line(sheet, below, left, sums_row)
+    right, column_rivals = _sums_line(side, beside, top, sums_column)
+    headed = [j for j in beside if j > left and j != right and cells[top, j]]
+    rows = _rows(sheet, below, left, headed, bottom, right)
+    columns = _columns(sheet, beside, top, left, rows, bottom, right)
+    return Layout(
+        sheet,
+        top,
+        left,
+        _roles(sheet, rows, left, bottom, right, row_rivals),
+        _roles(side, columns, top, right, bottom, column_rivals),
+    )
+
+
+def _names_sums(text: str, given: str | None) -> bool:
+    if given is not None:
+        return bool(text) and names.folded(text) == names.folded(str(given))
+    word = names.keyword(text)
+    return word in names.SUMS or word in names.LOOSE_SUMS
+
+
+def _corner(sheet: Sheet, sums_row: str | None, sums_column: str | None) -> tuple[int, int]:
+    """The header is the first row to name the sums, given that a row further down, and further left, names them too."""
+    cells, counts = sheet.cells, sheet.filled.sum(axis=1)
+    feet = [
+        (i, j)
+        for j in range(min(cells.shape[1], MARGIN))
+        for i, text in enumerate(cells[:, j])
+        if _names_sums(text, sums_row) and counts[i] > 1
+    ]
+    fallback = None
+    for top in range(min(len(cells), PREAMBLE)):
+        heads = [j for j, text in enumerate(cells[top]) if _names_sums(text, sums_column)] if counts[top] > 1 else []
+        for left in (j for i, j in feet if heads and i > top):
+            if left < heads[-1]:
+                return top, left
+            fallback = fallback or (None if left in heads else (top, left))
+    if fallback:
+        return fallback
+    # One of the sums is missing. The likeliest corner lets the message list the labels that there are.
+    top = int(np.argmax(counts >= max(counts.max() - 1, 2)))
+    return top, int(np.argmax(sheet.filled[top:].sum(axis=0) * 2 >= len(cells) - top))
+
+
+def _join_headers(sheet: Sheet, top: int, left: int, sums_column: str | None) -> tuple[Sheet, int]:
+    """Textbooks put "Destination" and "Supply" on one line, and the columns' labels on the next."""
+    if top + 1 == len(sheet.cells):
+        return sheet, top
+    upper, lower = sheet.cells[top], sheet.cells[top + 1]
+    over_blank = any(_names_sums(above, sums_column) and not below for above, below in zip(upper, lower))
+    fills_gap = (sheet.filled[top + 1] & ~sheet.filled[top])[left + 1 :].any()
+    if not (over_blank and fills_gap) or (lower[left] and any(map(is_entry, lower))):
+        return sheet, top
+    cells = sheet.cells.copy()
+    cells[top + 1] = np.where(sheet.filled[top + 1], lower, upper)
+    if names.kind_in(upper[left]):
+        cells[top + 1, left] = upper[left]
+    return replace(sheet, cells=cells), top + 1
+
+
+def _sums_line(sheet: Sheet, lines: list[int], left: int, given: str | None) -> tuple[int, list[int]]:
+    """The row that holds sums, and the others that are named as if they did."""
+    labels, line = sheet.cells[:, left], sheet.line
+    option = f"sums_{line}="
+    # A heading with nothing beside it is a note.
+    used = [i for i in lines if sheet.filled[i].sum() > 1]
+    words = {i: names.keyword(labels[i]) for i in used}
+    named = [i for i in used if words[i] in names.SUMS]
+    if given is None:
+        found = named or [i for i in used if words[i] in names.LOOSE_SUMS]
+    else:
+        found = [i for i in used if labels[i] == given] or [i for i in used if _names_sums(labels[i], given)]
+    if len(found) == 1:
+        return found[0], [i for i in named if i != found[0]]
+    if found:
+        sheet.labels(found, left)
+        places = listing(f"{labels[i]!r} (cell {sheet.address(i, left)})" for i in found)
+        offers = listing((f'{option}"{labels[i]}"' for i in found), last="or")
+        raise InputError(f"{sheet.name}: the {line}s {places} could each hold the sums. Pass {offers}.")
+    seen = [f"{shown(labels[i])!r} (cell {sheet.address(i, left)})" for i in used if labels[i]]
+    ends = f" The {line}s run from {seen[0]} to {seen[-1]}." if seen else ""
+    if given is not None:
+        raise InputError(f"{sheet.name} has no {line} labelled {given!r}.{ends} Pass {option} with the label as typed.")
+    usual = "demand" if line == "row" else "supply"
+    raise InputError(
+        f'{sheet.name} has no {line} of sums.{ends} Add one labelled "{usual}" or "total", or name yours with {option}. '
+        "For a list of cells, give the sums with row_sums= and column_sums=."
+    )
+
+
+def _rows(sheet: Sheet, lines: list[int], left: int, headed: list[int], bottom: int, right: int) -> list[int]:
+    """The table's rows. When in doubt a row is kept: a note then gives an error, where a lost row would give none."""
+    cells = sheet.cells
+    kept: list[int] = []
+    waiting: list[int] = []
+    for i in lines:
+        label, values = cells[i, left], cells[i, headed]
+        if i == bottom or (is_entry(cells[i, right]) and not (names.is_remark(label) and not all(values))):
+            belongs = True
+        elif names.is_remark(label) or not (label or any(map(is_entry, values))):
+            continue
+        elif not any(values):
+            belongs = False
+        else:
+            entries, filled = sum(map(is_entry, values)), sum(map(bool, values))
+            follows = kept and kept[-1] > bottom and sheet.down[i] == sheet.down[kept[-1]] + 1
+            belongs = (
+                names.keyword(label) in names.SPECIAL
+                or entries > max(1, len(values) / 2)
+                or bool(follows and (entries or filled == len(values)))
+                or (filled == len(values) and any(map(str.isdigit, cells[i, right][:1])))
+            )
+        if belongs:
+            # What looked like a note is not one if the table goes on below it.
+            kept += [*(k for k in waiting if kept or sheet.filled[k].sum() > 1), i]
+            waiting = []
+        else:
+            waiting.append(i)
+    # A line such as "From" or "Plants" may stand between the header and the first row.
+    return [i for k, i in enumerate(kept) if k or i == bottom or any(map(is_entry, cells[i, [*headed, right]]))]
+
+
+def _columns(
+    sheet: Sheet, lines: list[int], top: int, left: int, rows: list[int], bottom: int, right: int
+) -> list[int]:
+    """The table's columns: those with a number in them. The others hold remarks."""
+    cells, kept = sheet.cells, []
+    for j in lines:
+        heading, summed = cells[top, j], cells[bottom, j]
+        if j == right or names.keyword(heading) in names.SPECIAL:
+            kept.append(j)
+        elif j < left:
+            if heading and is_number(summed):
+                raise InputError(
+                    f"{sheet.place(top, j, heading)} heads a column of numbers to the left of the labels. "
+                    "Move it to their right, or delete it."
+                )
+        elif is_entry(summed) or any(is_number(text) or isinstance(text, Unreadable) for text in cells[rows, j]):
+            kept.append(j)
+        elif heading and j < right and (summed or all(not text or is_entry(text) for text in cells[rows, j])):
+            kept.append(j)
+    return kept
+
+
+def _roles(sheet: Sheet, lines: list[int], left: int, sums: int, crossing: int, rivals: list[int]) -> Lines:
+    sheet.labels(lines, left)
+    words = {i: names.keyword(sheet.cells[i, left]) for i in lines if i != sums}
+    special: list[int | None] = []
+    for vocabulary in (names.WEIGHT, names.AVERSION):
+        found = [i for i, word in words.items() if word in vocabulary]
+        if len(found) > 1:
+            places = listing(sheet.address(i, left) for i in found)
+            raise InputError(f"{sheet.name}: cells {places} both head a {sheet.line} of {words[found[0]]}. Keep one.")
+        special.append(found[0] if found else None)
+    # A rival with no sum of its own cannot be one of the table's lines.
+    body = [i for i in words if i not in special and not (i in rivals and not sheet.cells[i, crossing])]
+    if not body:
+        raise InputError(f"{sheet.name} has no {sheet.line} but that of the sums. Add the table's values.")
+    return Lines(body, sums, special[0], special[1], [i for i in rivals if i in body])

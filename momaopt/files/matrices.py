@@ -1,0 +1,78 @@
+"""Read a table whose labels are known beforehand: a plan, or capacities."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from momaopt.errors import InputError
+from momaopt.files import names
+from momaopt.files.layout import MARGIN
+from momaopt.files.names import Known
+from momaopt.files.numbers import Numbers, is_number
+from momaopt.files.sheets import PREAMBLE, Sheet
+from momaopt.files.tableaux import block
+from momaopt.problems.labels import with_nearest
+
+
+def read_matrix(
+    sheet: Sheet, rows: Known, columns: Known, decimal: str | None, slack_side: str | None = None
+) -> Numbers:
+    """The cells in the order of the labels. The table is transposed only if its labels fit better that way."""
+    score, top, left = _corner(sheet, rows, columns)
+    if score < len(rows) + len(columns):
+        other, head, side = _corner(sheet, columns, rows)
+        if other > score:
+            sheet, top, left = sheet.transposed, side, head
+    down, across = range(top + 1, len(sheet.cells)), range(left + 1, sheet.cells.shape[1])
+    # What the rows leave unused makes a column, and the other way round.
+    i = _lines(sheet, down, left, rows, across, names.SLACK if slack_side == "columns" else ())
+    j = _lines(sheet.transposed, across, top, columns, i, names.SLACK if slack_side == "rows" else ())
+    return block(sheet, top, left, i, j, decimal)
+
+
+def _corner(sheet: Sheet, rows: Known, columns: Known) -> tuple[int, int, int]:
+    """How many labels are found, with the header and the column of labels that hold the most."""
+    cells, best = sheet.cells, (-1, 0, 0)
+    for left in range(min(cells.shape[1] - 1, MARGIN)):
+        found = rows.find(cells[:, left])
+        for top in range(min(len(cells), PREAMBLE)):
+            score = len(set(found[top + 1 :].tolist()) - {-1})
+            if score + len(columns) <= best[0]:
+                break
+            score += columns.count(cells[top, left + 1 :])
+            best = (score, top, left) if score > best[0] else best
+    return best
+
+
+def _lines(
+    sheet: Sheet, lines: range, left: int, known: Known, others: Collection[int], slack: Collection[str]
+) -> list[int]:
+    """The row of each known label. Any other row must be a total, a line for the slack or a note."""
+    labels, where = sheet.cells[:, left], np.full(len(known), -1)
+    strangers = []
+    for i, k in zip(lines, known.find(labels[lines.start :])):
+        if k >= 0 and where[k] >= 0:
+            raise InputError(
+                f"{sheet.name}: cells {sheet.address(where[k], left)} and {sheet.address(i, left)} both hold the "
+                f"label {labels[i]!r}. Keep one {sheet.line} for it, and one table to a sheet."
+            )
+        if k >= 0:
+            where[k] = i
+        elif any(is_number(sheet.cells[i, j]) for j in others):
+            word = names.keyword(labels[i])
+            if not (word in names.SUMS or word in names.LOOSE_SUMS or word in slack or names.is_remark(labels[i])):
+                strangers.append(i)
+    missing = known.labels[where < 0].tolist()
+    if strangers:
+        i = strangers[0]
+        label = with_nearest([sheet.label(i, left)], missing or known.labels.tolist())
+        hint = (
+            ' A line for what is left over needs imbalance="slack".' if names.keyword(labels[i]) in names.SLACK else ""
+        )
+        raise InputError(f"{sheet.place(i, left)} is {label}, which is not in the problem. Use its labels.{hint}")
+    if missing:
+        raise InputError(
+            f"{sheet.name} has no {sheet.line} for {with_nearest(missing, [text for text in labels if text])}. "
+            "Give a line for each of the problem's labels, even if it is empty."
+        )
+    return where.tolist()

@@ -1,0 +1,61 @@
+"""Read anyone's plan for a problem."""
+
+import pandas as pd
+
+from momaopt.errors import InputError
+from momaopt.files import names
+from momaopt.files.contents import amounts_of
+from momaopt.files.loading import load
+from momaopt.files.matrices import read_matrix
+from momaopt.files.names import Known
+from momaopt.files.records import read_records
+from momaopt.files.sheets import PREAMBLE, Options, Sheet
+from momaopt.files.sources import MAX_BYTES, FilePath
+from momaopt.problems.base import Problem
+from momaopt.problems.tables import MAX_CELLS
+
+
+def read_plan(
+    path: FilePath,
+    problem: Problem,
+    *,
+    sheet: str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    max_bytes: int = MAX_BYTES,
+) -> pd.DataFrame:
+    """A plan from a file, with the problem's own labels. The options are those of `read`.
+
+    A table gives a matrix in the problem's order; its totals, and its line for the slack, are left out. A file with
+    the header ``row,column,amount`` gives a long DataFrame with those fields. A blank cell or a dash is zero.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError(f"A plan is read for a problem, not for {type(problem).__name__}. Pass the result of read.")
+    options = Options(sheet, encoding, decimal, max(problem.max_cells, MAX_CELLS), max_bytes).checked()
+    cells, rows, columns = load(path, options), Known(problem.rows), Known(problem.columns)
+    if (header := _long_header(cells, columns)) is None:
+        amounts = amounts_of(read_matrix(cells, rows, columns, decimal, problem.slack_side))
+        return pd.DataFrame(amounts, problem.rows, problem.columns, copy=False)
+    top, fields = header
+    remedy = "which is not a {0} of the problem. Use the problem's labels."
+    remedies = remedy.format("row"), remedy.format("column")
+    slack = problem.slack_side == "columns", problem.slack_side == "rows"
+    i, j, numbers = read_records(cells, top + 1, cells.cells[top], fields, (rows, columns), decimal, remedies, slack)
+    return pd.DataFrame(
+        {"row": rows.labels.take(i), "column": columns.labels.take(j), "amount": amounts_of(numbers[:, 0])}
+    )
+
+
+def _long_header(sheet: Sheet, columns: Known) -> tuple[int, list[int]] | None:
+    """The line that names the three fields of long form, and their columns."""
+    for top, line in enumerate(sheet.cells[:PREAMBLE, :20]):
+        words = [names.keyword(text) for text in line]
+        # A list of flows may carry the cells' values too, so the usual name comes first.
+        amounts = {"amount"} if "amount" in words else names.FIELDS["value"]
+        roles = names.FIELDS["row"], names.FIELDS["column"], amounts
+        found = [[j for j, word in enumerate(words) if word in role] for role in roles]
+        if all(len(places) == 1 for places in found):
+            fields = [places[0] for places in found]
+            is_table = min(fields) > 0 and columns.count(line[fields]) == 3
+            return None if is_table else (top, fields)
+    return None

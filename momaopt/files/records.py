@@ -1,0 +1,83 @@
+"""Read a list of cells: one record for each, with its row label, its column label and its numbers."""
+
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from momaopt.arrays.cells import Array
+from momaopt.errors import InputError
+from momaopt.files import names
+from momaopt.files.names import Known
+from momaopt.files.numbers import Numbers, is_entry, is_number
+from momaopt.files.sheets import Sheet
+from momaopt.problems.labels import with_nearest
+
+
+class Records(NamedTuple):
+    """The position of each record's row and column among the known labels, and a column of numbers for each field."""
+
+    i: Array
+    j: Array
+    numbers: Numbers
+
+
+def read_records(
+    sheet: Sheet,
+    start: int,
+    header: Array,
+    fields: list[int],
+    known: tuple[Known, Known],
+    decimal: str | None,
+    remedies: tuple[str, str],
+    slack: tuple[bool, bool] = (False, False),
+) -> Records:
+    """The records from line ``start`` on. ``fields`` are the columns of the row label, column label and numbers."""
+    cells, lines = sheet.cells, np.arange(start, len(sheet.cells))
+    found = [labels.find(cells[start:, field]) for labels, field in zip(known, fields)]
+    keep = (found[0] >= 0) & (found[1] >= 0)
+    for k in np.flatnonzero(~keep):
+        record, side = cells[start + k], int(found[0][k] >= 0)
+        label = record[fields[side]]
+        if np.array_equal(record, header) or (slack[side] and names.keyword(label) in names.SLACK):
+            continue
+        complete = record[fields[0]] and record[fields[1]] and is_entry(record[fields[2]])
+        remark = names.is_remark(record[np.argmax(sheet.filled[start + k])])
+        if side or (not remark and (complete or found[1][k] >= 0)):
+            place = sheet.place(start + k, fields[side])
+            if not label:
+                raise InputError(f"{place} is blank. Give every record both of its labels.")
+            nearest = with_nearest([sheet.label(start + k, fields[side])], known[side].labels.tolist())
+            raise InputError(f"{place} is {nearest}, {remedies[side]}")
+    lines, i, j = lines[keep], found[0][keep], found[1][keep]
+    _refuse_repeats(sheet, lines, i * len(known[1]) + j, fields)
+    refuse_overflow(sheet, lines, [k for k in range(max(fields) + 1, len(header)) if not header[k]])
+    columns = fields[2:]
+
+    def place_of(position: int) -> str:
+        line = lines[position // len(columns)]
+        return sheet.place(line, columns[position % len(columns)], *cells[line, fields[:2]])
+
+    return Records(i, j, Numbers.parse(sheet, cells[np.ix_(lines, columns)], decimal, place_of))
+
+
+def refuse_overflow(sheet: Sheet, lines: Array, columns: list[int]) -> None:
+    """Refuse numbers in columns that have no meaning: they are most often the second half of 1,200."""
+    for j in columns:
+        for i in lines[sheet.filled[lines, j]]:
+            if is_number(sheet.cells[i, j]):
+                raise InputError(
+                    f"{sheet.place(i, j)} holds a number, {sheet.cells[i, j]}, beyond the fields of its line. "
+                    f"Clear it.{sheet.comma_hint}"
+                )
+
+
+def _refuse_repeats(sheet: Sheet, lines: Array, pairs: Array, fields: list[int]) -> None:
+    repeated = pd.Index(pairs).duplicated()
+    if repeated.any():
+        first, second = lines[pairs == pairs[repeated.argmax()]][:2]
+        row, column = sheet.cells[first, fields[:2]]
+        raise InputError(
+            f"{sheet.name}: lines {sheet.down[first] + 1} and {sheet.down[second] + 1} both list ({row!r}, {column!r}). "
+            "Keep one record for each pair, or add them up."
+        )
