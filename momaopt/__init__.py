@@ -1,7 +1,73 @@
-"""Fill a table whose row and column sums are given: optimal transport, fair allocation and table fitting."""
+"""Fill a table whose row and column sums are given: optimal transport, fair allocation and table fitting.
 
+>>> import momaopt as mo
+>>> problem = mo.TransportProblem([[4, 6, 9], [5, 3, 2]], [30, 20], [10, 25, 15], sense="min")
+>>> mo.solve(problem).objective
+205.0
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from momaopt import examples
+from momaopt.analysis import ipfp, perron
+from momaopt.analysis.comparison import Comparison, compare
+from momaopt.analysis.monge import is_monge
+from momaopt.applications.classification import Classifier, classify
+from momaopt.applications.risk import RiskSharing, share_risk
+from momaopt.applications.tasks import TaskAllocation, allocate_tasks
+from momaopt.certificates.certificate import Certificate
 from momaopt.errors import ConvergenceError, InfeasibleError, InputError, MomaoptError, MomaoptWarning
+from momaopt.files import read
+from momaopt.judging import certify
 from momaopt.problems.base import Problem
 from momaopt.problems.custom import CustomUtility
 from momaopt.problems.kinds import MomaProblem, SomaProblem, TransportProblem
 from momaopt.problems.utilities import Exponential, Isoelastic, Linear, Utility
+from momaopt.solution import Solution
+from momaopt.solving import fit, solve
+
+if TYPE_CHECKING:
+    from momaopt import formulations as formulations
+
+__all__ = [
+    "Certificate",
+    "Classifier",
+    "Comparison",
+    "ConvergenceError",
+    "CustomUtility",
+    "Exponential",
+    "InfeasibleError",
+    "InputError",
+    "Isoelastic",
+    "Linear",
+    "MomaProblem",
+    "MomaoptError",
+    "MomaoptWarning",
+    "Problem",
+    "RiskSharing",
+    "Solution",
+    "SomaProblem",
+    "TaskAllocation",
+    "TransportProblem",
+    "Utility",
+    "allocate_tasks",
+    "certify",
+    "classify",
+    "compare",
+    "examples",
+    "fit",
+    "ipfp",
+    "is_monge",
+    "perron",
+    "read",
+    "share_risk",
+    "solve",
+]
+
+
+def __getattr__(name: str) -> Any:
+    """Import the two heavy subpackages, with Pyomo and matplotlib, only when they are asked for."""
+    if name in ("formulations", "plot"):
+        return import_module(f"momaopt.{name}")
+    raise AttributeError(f"module 'momaopt' has no attribute {name!r}")

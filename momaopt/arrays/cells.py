@@ -119,6 +119,10 @@ class Listed(_Layout):
         return [Block(part, self.i[part], self.j[part], part.start) for part in parts]
 
     @cached_property
+    def _keys(self) -> Array:
+        return np.append(self.i * self.m + self.j, self.n * self.m)
+
+    @cached_property
     def _row_starts(self) -> Array:
         return np.searchsorted(self.i, np.arange(self.n + 1))
 
@@ -127,9 +131,9 @@ class Listed(_Layout):
 
     def positions(self, i: Array, j: Array) -> Array:
         """Where the cells (i, j) stand; -1 for one that is not listed."""
-        keys, wanted = np.append(self.i * self.m + self.j, self.n * self.m), i * self.m + j
-        found = np.searchsorted(keys, wanted)
-        return np.where(keys[found] == wanted, found, -1)
+        wanted = i * self.m + j
+        found = np.searchsorted(self._keys, wanted)
+        return np.where(self._keys[found] == wanted, found, -1)
 
     def _by_row(self, operation: np.ufunc, data: Array, empty: float) -> Array:
         result = np.full(self.n, empty)
@@ -181,13 +185,28 @@ class Plan(NamedTuple):
         positions = np.flatnonzero(self.amounts)
         return self.cells.at(positions), self.amounts.take(positions)
 
+    def plus(self, other: "Plan") -> "Plan":
+        """This plan together with another, on cells where this one carries nothing."""
+        if isinstance(self.cells, Grid):
+            return Plan(self.cells, self.amounts + other.cells.dense(other.amounts))
+        (a, x), (b, y) = self.used(), other.used()
+        return Plan.of(a.n, a.m, np.append(a.i, b.i), np.append(a.j, b.j), np.append(x, y))
+
+    def transposed(self) -> "Plan":
+        cells = self.cells
+        if isinstance(cells, Grid):
+            return Plan(Grid(cells.m, cells.n), np.ascontiguousarray(self.amounts.T))
+        return Plan.of(cells.m, cells.n, cells.j, cells.i, self.amounts)
+
     def sums(self) -> tuple[Array, Array]:
         return self.cells.row_sums(self.amounts), self.cells.column_sums(self.amounts)
 
 
 def gather(source: Cells, data: Array, target: Cells, missing: float) -> Array:
     """Data held in one layout, read out in another; ``missing`` where the source has no such cell."""
-    if source is target or isinstance(target, Grid):
-        return data if source is target else source.dense(data, missing)
+    if source is target:
+        return data
+    if isinstance(target, Grid):
+        return source.dense(data, missing)
     positions = source.positions(target.i, target.j)
     return data.take(positions) if isinstance(source, Grid) else np.append(data, missing)[positions]

@@ -9,7 +9,7 @@ import pandas as pd
 
 from momaopt.arrays.cells import Array, Cells
 from momaopt.errors import InputError, listing, require_choice
-from momaopt.problems import sums, tables, utilities
+from momaopt.problems import display, sums, tables, utilities
 from momaopt.problems.program import Program, Term
 from momaopt.problems.tables import Table
 from momaopt.problems.utilities import Conjugate, Linear, Utility
@@ -219,6 +219,20 @@ class Problem:
         } | changes
         return kind(self._table(signed if sense == "max" else -signed), sense=sense, **options)  # type: ignore[arg-type]
 
-    def __repr__(self) -> str:
+    @property
+    def summary(self) -> str:
+        """The kind, size and sense, in a line."""
         utility = "" if self.is_linear else f", {self.utility!r}"
         return f"{type(self).__name__}({self.shape[0]} x {self.shape[1]}, {self.sense}{utility})"
+
+    def _tableau(self) -> pd.DataFrame:
+        """The values with their sums; for a large sparse problem, its cells in long form."""
+        if self._cells.size < self.shape[0] * self.shape[1] > display.MOST_SPARSE_CELLS:
+            return self.to_long()
+        return display.with_sums(self.values, self._r, self._c)
+
+    def __repr__(self) -> str:
+        return f"{self.summary}\n{display.text_table(self._tableau())}"
+
+    def _repr_html_(self) -> str:
+        return display.html_page(self.summary, self._tableau())

@@ -124,6 +124,11 @@ class CustomUtility(Utility):
         with np.errstate(all="ignore"):
             return tanhsinh(integrand, start, end, args=tuple(map(self._get, self._parameters))).integral
 
+    def _symbolic_value(self, x: Any, conjugate: bool) -> Any:
+        if conjugate or self._utility is None:
+            raise InputError("This model needs u itself. Give CustomUtility(marginal, value=u), and maximize.")
+        return self._utility(x, **self._parameters)
+
     def _symbolic_term(self, x: Any, log: Callable[[Any], Any]) -> Any:
         if self._term is None:
             raise InputError(

@@ -80,6 +80,7 @@ class Program:
     limits: Side | None = None  # the side whose sums are upper limits
     pinned: Plan | None = None  # cells that must carry their capacity
     complete: bool = False  # known to allow all n x m cells
+    dummy: bool = False  # the last column takes what the rows leave unused; its cells have no concave term
 
     @cached_property
     def profile(self) -> Profile:
@@ -95,3 +96,11 @@ class Program:
 
     def capacity_at(self, positions: Array) -> Array:
         return np.full(len(positions), np.inf) if self.capacity is None else self.capacity.take(positions)
+
+
+class Answer(NamedTuple):
+    """A plan for a program, with its duals lambda and mu."""
+
+    plan: Plan
+    row_duals: Array
+    column_duals: Array

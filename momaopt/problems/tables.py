@@ -69,7 +69,9 @@ def _labels_of(sums: Any, line: str, count: int) -> pd.Index:
     return labels.distinct(series.index, line, f"{line}_sums").copy()
 
 
-def from_long(frame: Any, row_sums: Any, column_sums: Any, row: Hashable, column: Hashable, *fields: Hashable) -> list[Table]:
+def from_long(
+    frame: Any, row_sums: Any, column_sums: Any, row: Hashable, column: Hashable, *fields: Hashable
+) -> list[Table]:
     """One table for each field of a long DataFrame. The sums name the rows and columns, and give their order."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"from_long takes a DataFrame with a record for each cell, not {type(frame).__name__}.")

@@ -61,6 +61,10 @@ class Utility(ABC):
     def _symbolic_term(self, x: Any, log: Callable[[Any], Any]) -> Any:
         """`soma_term` of a model's variable, for a utility whose parameters are numbers."""
 
+    def _symbolic_value(self, x: Any, conjugate: bool) -> Any:
+        """`_value` of a model's variable, for a utility whose parameters are numbers."""
+        return self._value(x, conjugate)
+
     def _check(self, largest: Array, place: labels.Place) -> None:  # noqa: B027
         """Refuse a utility that is unfit for amounts up to ``largest``."""
 
@@ -184,6 +188,10 @@ class Isoelastic(_RiskAverse):
         with np.errstate(divide="ignore", over="ignore"):
             return np.where(power == 0, np.log(y), y**power / np.where(power == 0, 1, power))
 
+    def _symbolic_value(self, x: Any, conjugate: bool) -> Any:
+        y, power = x + self._get("shift"), 1 + self._get("risk_aversion") * (1 if conjugate else -1)
+        return y**power / power if power else np.log(y)
+
     def _symbolic_term(self, x: Any, log: Callable[[Any], Any]) -> Any:
         y = x + self._get("shift")
         return self._get("risk_aversion") * (y - y * log(y))
@@ -297,6 +305,9 @@ class Rescaled(_Derived):
 
     def _value(self, x: Array, conjugate: bool = False) -> Array:
         return self._get("scale") * self.base._value(x / self._get("scale"), conjugate)
+
+    def _symbolic_value(self, x: Any, conjugate: bool) -> Any:
+        return self._get("scale") * self.base._symbolic_value(x / self._get("scale"), conjugate)
 
     def _symbolic_term(self, x: Any, log: Callable[[Any], Any]) -> Any:
         return self._get("scale") * self.base._symbolic_term(x / self._get("scale"), log)

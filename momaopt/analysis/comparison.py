@@ -1,0 +1,197 @@
+"""Exact beside regularized solutions, along a ladder of eta."""
+
+import warnings
+from collections.abc import Iterable, Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from momaopt.analysis.ties import another_optimum
+from momaopt.arrays.cells import Listed, Plan, gather
+from momaopt.errors import ConvergenceError, InputError, MomaoptWarning, require_choice
+from momaopt.methods import METHODS, require_suited
+from momaopt.problems.base import Problem
+from momaopt.problems.display import html_page, text_table
+from momaopt.problems.regularizers import positive, program_of
+from momaopt.problems.utilities import Utility
+from momaopt.solution import Solution, objective_of
+from momaopt.solving import Progress, reporter, solve
+
+# The default ladder, as shares of the spread.
+LADDER = (1e-1, 1e-2, 1e-3, 1e-4)
+# A cell is in use if it carries more than this share of the smaller of its two sums.
+IN_USE = 1e-6
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """What `compare` returns.
+
+    Attributes:
+        table: a line for each solve, the exact ones (eta 0) first. ``gap`` is how much worse the objective is than the
+            exact one, ``bound`` is the most that theory allows it to be, and ``distance`` is the share of the mass that
+            lies elsewhere than in the exact plan. A MOMA problem has a ``payoff`` column for each row.
+        exact: the solution of the problem itself.
+        solutions: the other solutions, in the order of the table's remaining lines.
+        notes: what a reader of the table should know, such as that the exact plan is one of many.
+    """
+
+    table: pd.DataFrame
+    exact: Solution
+    solutions: list[Solution]
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return "\n".join([text_table(self.table, index=False), *self.notes])
+
+    def _repr_html_(self) -> str:
+        return html_page(f"Comparison for {self.exact.problem.summary}", self.table, self.notes, index=False)
+
+
+def compare(
+    problem: Problem,
+    etas: Iterable[float] | None = None,
+    *,
+    methods: Sequence[str] | None = None,
+    executor: Executor | None = None,
+    regularizer: str | Utility = "entropy",
+    tolerance: float = 1e-9,
+    max_iterations: int | None = None,
+    time_limit: float | None = None,
+    progress: Progress = False,
+) -> Comparison:
+    """Solve a problem exactly, and regularized at each eta from the largest down, each solve starting from the last.
+
+    Args:
+        etas: by default about 0.1, 0.01, 0.001 and 0.0001 times ``problem.spread``. A concave problem has none.
+        methods: each runs wherever it applies: on the problem itself, on the ladder, or both.
+        executor: any `concurrent.futures` executor. Each solve is then a task of its own, and starts afresh.
+
+    The other options are those of `solve`, and hold for each solve. One that stops short stays in the table, marked
+    as not certified, with a warning.
+    """
+    ladder = _ladder(problem, etas, regularizer)
+    jobs = _jobs(problem, ladder, regularizer, [methods] if isinstance(methods, str) else methods or ["auto"])
+    limits = {"tolerance": tolerance, "max_iterations": max_iterations, "time_limit": time_limit}
+    tasks = [
+        limits | {"method": method} | ({} if eta is None else {"eta": eta, "regularizer": regularizer})
+        for method, eta in jobs
+    ]
+    report = reporter(progress)
+    futures = [executor.submit(_attempt, problem, task) for task in tasks] if executor else []
+    solved: list[Solution] = []
+    try:
+        for k, (method, eta) in enumerate(jobs):
+            if report:
+                report(f"solve {k + 1} of {len(jobs)}: {method}, {'exact' if eta is None else f'eta {eta:g}'}")
+            follows = k > 0 and jobs[k - 1][0] == method and jobs[k - 1][1] is not None
+            warm = {"start": solved[-1]} if follows and (method == "auto" or METHODS[method].takes_start) else {}
+            solved.append(
+                futures[k].result() if futures else _attempt(problem, tasks[k] | warm | {"progress": progress})
+            )
+            if k == 0 and not solved[0].certificate.ok:
+                raise ConvergenceError(
+                    "The exact solve stopped short. Raise max_iterations= or time_limit=.", solved[0]
+                )
+    finally:
+        for future in futures:
+            future.cancel()
+
+    exact, notes = solved[0], []
+    if problem.is_linear and another_optimum(exact) is not None:
+        notes.append("The exact plan is one of many with the same objective, so the distance need not fall to zero.")
+    if short := sum(not solution.certificate.ok for solution in solved):
+        notes.append(f"{short} of the solves stopped short of the tolerance; their lines show the last iterate.")
+        warnings.warn(notes[-1], MomaoptWarning, stacklevel=2)
+    return Comparison(pd.DataFrame([_line(solution, exact) for solution in solved]), exact, solved[1:], tuple(notes))
+
+
+def _ladder(problem: Problem, etas: Any, regularizer: str | Utility) -> list[float]:
+    if etas is not None:
+        return sorted({positive("eta", eta) for eta in ([etas] if np.isscalar(etas) else etas)}, reverse=True)
+    if program_of(problem).term is not None:
+        program_of(problem, None, regularizer)
+        return []
+    program = program_of(problem, 1.0, regularizer)
+    assert program.term is not None
+    # For entropy eta is a width in the values' own units; for other regularizers the width depends on the amounts.
+    i, j = int(np.argmax(program.row_sums)), int(np.argmax(program.column_sums))
+    typical = np.array(program.mass / max(problem.shape) or 1.0)
+    width = float(typical * program.term.at(i, j).stiffness(typical))
+    first = 1.0 if program.term.entropic else 10.0
+    return [float(f"{first * share * problem.spread / width:.2g}") for share in LADDER]
+
+
+def _jobs(
+    problem: Problem, ladder: list[float], regularizer: str | Utility, methods: Sequence[str]
+) -> list[tuple[str, float | None]]:
+    plain = program_of(problem)
+    regularized = program_of(problem, ladder[0], regularizer) if ladder else plain
+    if len(set(methods)) < len(methods):
+        raise InputError(f"The methods {list(methods)} repeat one. Name each once.")
+    exact, stepped = [], []
+    for method in methods:
+        require_choice("method", method, ("auto", *METHODS))
+        suits = [method == "auto" or not METHODS[method].refusal(problem, program) for program in (plain, regularized)]
+        if not any(suits):
+            require_suited(method, problem, plain if method in ("greedy", "shortlist") else regularized)
+        exact += [method] * suits[0]
+        stepped += [method] * suits[1]
+    return [(method, None) for method in exact or ["auto"]] + [(m, eta) for m in stepped or ["auto"] for eta in ladder]
+
+
+def _attempt(problem: Problem, options: dict[str, Any]) -> Solution:
+    try:
+        return solve(problem, **options)
+    except ConvergenceError as error:
+        if error.solution is None:
+            raise
+        return error.solution
+
+
+def _line(solution: Solution, exact: Solution) -> dict[str, Any]:
+    program = solution.problem._program
+    cells, amounts = solution._answer.plan
+    in_use = amounts > IN_USE * np.minimum(program.row_sums[cells.i], program.column_sums[cells.j])
+    line = {
+        "method": solution.method,
+        "eta": solution.eta or 0.0,
+        "objective": solution.objective,
+        "gap": solution.problem._sign * (exact.objective - solution.objective) + 0.0,
+        "bound": _bound(solution, exact),
+        "distance": _distance(solution._answer.plan, exact._answer.plan) / (program.mass or 1.0),
+        "cells_used": int(in_use.sum()),
+        "margin_error": solution.certificate.margin_error,
+        "iterations": solution.iterations,
+        "seconds": solution.seconds,
+        "certified": solution.certificate.ok,
+    }
+    payoffs = solution.payoffs
+    return line if payoffs is None else line | {f"payoff {row}": payoff for row, payoff in payoffs.items()}
+
+
+def _distance(plan: Plan, exact: Plan) -> float:
+    """What the exact plan has in its cells beyond the other plan: half the L1 distance, their totals being equal."""
+    cells: Listed
+    cells, amounts = exact.used()
+    return float(np.maximum(amounts - gather(*plan, cells, 0.0), 0.0).sum())
+
+
+def _bound(solution: Solution, exact: Solution) -> float:
+    """The gap is at most eta times what the regularizer gains; for the two named ones the sums alone limit that."""
+    if solution.eta is None:
+        return 0.0
+    problem = solution.problem
+    program = program_of(problem, solution.eta, solution.regularizer)
+    sums = [program.row_sums, program.column_sums]
+    if solution.regularizer == "entropy" and program.limits is None:
+        return solution.eta * min(float(x[x > 0] @ np.log(program.mass / x[x > 0])) for x in sums)
+    if solution.regularizer == "quadratic" and not problem._weighted:
+        return solution.eta / 2 * min(float(x @ x) for x in sums)
+    at_solution, at_exact = (
+        objective_of(program, x._answer.plan) - problem._sign * x.objective for x in (solution, exact)
+    )
+    return max(at_solution - at_exact, 0.0)

@@ -1,0 +1,69 @@
+"""Task allocation: who does what share of each task."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from momaopt.problems import labels, tables
+from momaopt.problems.kinds import MomaProblem
+from momaopt.solution import Solution
+from momaopt.solving import solve
+
+
+@dataclass(frozen=True, eq=False)
+class TaskAllocation:
+    """What `allocate_tasks` returns.
+
+    Attributes:
+        shares: by agent and task, the fraction of the task that the agent does.
+        work: the same in the unit of the sizes; an agent's row adds up to their load.
+        disutility: what their share costs each agent.
+    """
+
+    shares: pd.DataFrame
+    work: pd.DataFrame
+    disutility: pd.Series
+    solution: Solution
+
+
+def allocate_tasks(
+    disutilities: Any,
+    sizes: Any,
+    loads: Any,
+    *,
+    allowed: Any = None,
+    largest_share: Any = None,
+    imbalance: str = "raise",
+) -> TaskAllocation:
+    """Share out tasks so that all agents carry their loads, and none could be better off without another being worse off.
+
+    Args:
+        disutilities: by agent (rows) and task (columns), what doing the whole task would cost the agent. Each agent
+            may use a scale of their own: only the ratios within a row matter.
+        sizes: the nominal size of each task, in hours for instance.
+        loads: how much each agent is to do, in the unit of the sizes.
+        allowed: a boolean table of who can do what.
+        largest_share: the largest fraction of a task that one agent may take; a number or a table.
+        imbalance: as for `Problem`, when the loads do not add up to the sizes.
+
+    >>> allocate_tasks([[1, 4], [3, 2]], sizes=[10, 20], loads=[15, 15]).shares.to_numpy().tolist()
+    [[1.0, 0.25], [0.0, 0.75]]
+    """
+    table = tables.from_table(disutilities, loads, sizes, tables.MAX_CELLS)
+    task_sizes = labels.vector(sizes, table.columns, "task", "sizes")
+    bad = ~(np.isfinite(task_sizes) & (task_sizes > 0))
+    labels.refuse(bad, task_sizes, lambda k: f"task {table.columns[k]}", "size", "Give a number above zero.")
+    problem = MomaProblem(
+        table,
+        labels.vector(loads, table.rows, "agent", "loads"),
+        np.ones(len(task_sizes)),
+        sense="min",
+        column_weights=task_sizes,
+        allowed=allowed,
+        capacity=largest_share,
+        imbalance=imbalance,
+    )
+    solution = solve(problem)
+    return TaskAllocation(solution.plan, solution.plan * task_sizes, solution.payoffs, solution)

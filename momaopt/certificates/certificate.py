@@ -1,0 +1,38 @@
+"""The verdict on a plan."""
+
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Certificate:
+    """Whether a plan meets the constraints, and whether any plan does better.
+
+    Attributes:
+        feasible: the sums are met to the tolerance, and every cell is within its bounds.
+        optimal: feasible, and no plan is better by more than the tolerance. For a MOMA problem: balanced.
+        margin_error: the Hilbert distance between the achieved and the required sums.
+        duality_gap: how far the single objective can be from its optimum, in its own units.
+        dual_error: the largest violation of the dual's constraints, in the units of the values.
+        findings: in words, what is wrong.
+        improvement: from `certify`, for a feasible plan that is not optimal: a better plan; for MOMA, one that
+            dominates it.
+    """
+
+    feasible: bool
+    optimal: bool
+    margin_error: float
+    duality_gap: float
+    dual_error: float
+    tolerance: float
+    findings: tuple[str, ...] = ()
+    improvement: pd.DataFrame | None = field(default=None, repr=False)
+
+    @property
+    def ok(self) -> bool:
+        return self.feasible and self.optimal
+
+    def __str__(self) -> str:
+        verdict = "certified optimal" if self.ok else "feasible but not optimal" if self.feasible else "not feasible"
+        return f"{verdict} (margin error {self.margin_error:.1e}, duality gap {self.duality_gap:.1e})"

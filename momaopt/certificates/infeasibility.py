@@ -1,0 +1,150 @@
+"""Why there is no plan: a small set of rows or columns that cannot be served (Hall's condition).
+
+A maximum flow suggests the sets. Each is then checked against the problem's own numbers, which the message quotes.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from momaopt.arrays import graphs
+from momaopt.arrays.cells import Array, Listed
+from momaopt.errors import InfeasibleError, listing, number
+from momaopt.problems.base import Problem
+from momaopt.problems.kinds import MomaProblem
+from momaopt.problems.program import Program
+from momaopt.standard import flow, reductions
+
+# Sets up to this size are pruned one line at a time, and this many short lines are tried as a set's seed.
+MOST_TO_PRUNE, SEEDS = 60, 4
+
+
+class Conflict(NamedTuple):
+    """The ``needy`` lines need more than their ``partners`` on the other side can supply."""
+
+    by_rows: bool
+    needy: Array
+    partners: Array
+    need: float
+    supply: float
+    capped: bool  # whether capacities are part of the reason
+
+    @property
+    def size(self) -> int:
+        return len(self.needy) + len(self.partners)
+
+
+def explain_infeasibility(problem: Problem) -> InfeasibleError | None:
+    """The error that says why the problem has no solution, or None if no reason can be verified."""
+    program = problem._program
+    has_zeros = isinstance(problem, MomaProblem) and problem._zero_rule is not None
+    if conflict := _smallest_conflict(replace(program, gain=problem._signed, pinned=None)):
+        remedy = "raise a capacity" if conflict.capped else "allow more cells"
+        return _error(problem, conflict, "", f" Change these sums, or {remedy}.")
+    if not has_zeros:
+        return None
+    rule = "go to those who value it" if problem.sense == "max" else "go to those whom it costs nothing"
+    opening = f"No balanced solution exists. To be efficient, a column must first {rule}, up to their capacity. "
+    remedy = " Change the row sums, replace the zeros by positive coefficients, or state a TransportProblem instead."
+    try:
+        step = reductions.without_pinned_cells(program)
+    except flow.NoPlanError:
+        assert program.pinned is not None
+        cells, forced = program.pinned.cells, program.pinned.sums()[0]
+        k = int(np.argmax(forced - program.row_sums))
+        reason = f"That gives row {problem.rows[k]} {number(forced[k])}, but its sum is {number(program.row_sums[k])}."
+        return InfeasibleError(opening + reason + remedy, problem.rows[[k]], problem.columns[cells.j[cells.i == k]])
+    conflict = _smallest_conflict(program if step is None else step.program)
+    opening += "Then: " if step is None else "Of what is then left: "
+    return conflict and _error(problem, conflict, opening, remedy)
+
+
+def _smallest_conflict(program: Program) -> Conflict | None:
+    positions = program.allowed()
+    cells, capacity = program.cells.at(positions), program.capacity_at(positions)
+    r, c = program.row_sums, program.column_sums
+
+    def conflict(by_rows: bool, needy: Array) -> Conflict | None:
+        own, other, sums, other_sums = (cells.i, cells.j, r, c) if by_rows else (cells.j, cells.i, c, r)
+        needy = needy[sums[needy] > 0]
+        inside = np.isin(own, needy, kind="table")
+        room = np.bincount(other[inside], capacity[inside], len(other_sums))
+        need, supply = math.fsum(sums[needy]), math.fsum(np.minimum(room, other_sums))
+        partners = np.unique(other[inside])
+        found = Conflict(by_rows, needy, partners, need, supply, bool((room < other_sums)[partners].any()))
+        return found if need - supply > 1e-14 * need * (not flow.is_whole(program)) else None
+
+    def pruned(found: Conflict) -> Conflict:
+        for line in found.needy if len(found.needy) <= MOST_TO_PRUNE else ():
+            smaller = conflict(found.by_rows, found.needy[found.needy != line])
+            # A set that is short by rounding alone is not the reason.
+            found = smaller if smaller and smaller.supply < (1 - flow.LOOSEST) * smaller.need else found
+        return found
+
+    sides = [by_rows for by_rows in (False, True) if program.limits != ("rows" if by_rows else "columns")]
+    conflicts = [
+        found for side, needy in _suspects(program, cells, capacity, sides) if (found := conflict(side, needy))
+    ]
+    clear = [found for found in conflicts if found.supply < (1 - flow.LOOSEST) * found.need]
+    shortlist = sorted(clear or conflicts, key=lambda found: found.size)[:SEEDS]
+    return min(map(pruned, shortlist), key=lambda found: found.size, default=None)
+
+
+def _suspects(program: Program, cells: Listed, capacity: Array, sides: list[bool]) -> Iterator[tuple[bool, Array]]:
+    """Sets of rows (True) or columns (False) that may be in conflict: single lines, then what a flow leaves short."""
+    from scipy.sparse.csgraph import dijkstra
+
+    r, c, n, m = program.row_sums, program.column_sums, cells.n, cells.m
+    for by_rows in sides:
+        own, sums, others = (cells.i, r, c[cells.j]) if by_rows else (cells.j, c, r[cells.i])
+        served = np.bincount(own, np.minimum(capacity, others), len(sums))
+        for line in np.argsort(np.divide(served, sums, out=np.ones(len(sums)), where=sums > 0), kind="stable")[:SEEDS]:
+            yield by_rows, np.array([line])
+
+    balanced = reductions.transposed(program).program if program.limits == "columns" else program
+    balanced = step.program if (step := reductions.with_dummy_column(balanced)) else balanced
+    filled = flow.maximum_flow(balanced)
+    n, m, r, c = filled.cells.n, filled.cells.m, balanced.row_sums, balanced.column_sums
+    short, sums = np.abs(flow.surplus(filled.cells, filled.amounts, r, c)), np.concatenate([r, c])
+    # The flow stalls at one scale, and arcs with far less room than is missing there are as good as closed.
+    for dust in (0.0, 1e-8 * short.max(initial=0.0, where=short > flow.LOOSEST * sums)):
+        arcs = graphs.residual_arcs(filled.cells, filled.capacity - filled.amounts > dust, filled.amounts > dust)
+        for by_rows in sides:
+            from_rows = by_rows and program.limits is None
+            lines = np.arange(n) if from_rows else n + np.arange(m - balanced.dummy)
+            unmet = lines[short[lines] > np.maximum(flow.LOOSEST * sums[lines] * (not flow.is_whole(balanced)), dust)]
+            unmet = unmet[np.argsort(-short[unmet], kind="stable")]
+            graph = graphs.digraph(n + m, *(arcs if from_rows else arcs[::-1]))
+            for seeds in [*unmet[:SEEDS, None], unmet] if len(unmet) else []:
+                reached = np.isfinite(dijkstra(graph, indices=seeds, min_only=True))
+                yield by_rows, np.flatnonzero(reached[lines])
+
+
+def _error(problem: Problem, conflict: Conflict, opening: str, remedy: str) -> InfeasibleError:
+    own, other = (problem.rows, problem.columns) if conflict.by_rows else (problem.columns, problem.rows)
+    needy, partners = own[conflict.needy], other[conflict.partners]
+    line, partner = ("row", "column") if conflict.by_rows else ("column", "row")
+    one, one_partner = len(needy) == 1, len(partners) == 1
+    need, supply = number(conflict.need), number(conflict.supply)
+    if need == supply:
+        need, supply = repr(conflict.need), repr(conflict.supply)
+    demand = f"must place {need}" if conflict.by_rows else f"{'needs' if one else 'need'} {need}"
+    if not len(partners):
+        reason = f"{'has' if one else 'have'} no allowed cell"
+    else:
+        reach = "can only use" if conflict.by_rows else "can only be served by"
+        verb = ("takes", "take") if conflict.by_rows else ("has", "have")
+        reason = f"{reach} {_named(partner, partners)}, which {verb[not one_partner]} {supply}"
+        reason += " within the capacities" if conflict.capped else ""
+    subject = _named(line, needy)
+    weighted = " (amounts times their weights)" if problem._weighted else ""
+    message = f"{opening}{subject[0].upper()}{subject[1:]} {demand} but {reason}{weighted}.{remedy}"
+    return InfeasibleError(message, *((needy, partners) if conflict.by_rows else (partners, needy)))
+
+
+def _named(line: str, labels: pd.Index) -> str:
+    return f"{line}{'s' * (len(labels) > 1)} {listing(labels)}"

@@ -1,0 +1,148 @@
+"""Is a plan optimal? Weak duality, cell by cell.
+
+Given duals, each cell on its own would best carry the amount y* that maximizes t y + term(y), for the reduced gain
+t = gain - lambda - mu. What the plan's amount loses against y* is the cell's gap, and the gaps add up to the duality
+gap. Each row and each column answers for its own share, so that a tiny one cannot hide behind the others.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from momaopt.arrays.cells import Array, Block, Grid, Listed, gather
+from momaopt.arrays.rounding import EPSILON, less_both
+from momaopt.certificates.certificate import Certificate
+from momaopt.certificates.feasibility import Feasibility, check_feasibility
+from momaopt.problems.base import Problem
+from momaopt.problems.program import Answer, Curve, Program
+
+# A cell within this share of its best amount has a gap of half its square, far below any tolerance.
+AGREEMENT = 1e-8
+# Rounding in a reduced gain: so many times the size of its three parts, plus a share of the spread.
+ROUNDING, SPREAD_ROUNDING = 16 * EPSILON, 1e-12
+GAUSS_POINTS, GAUSS_WEIGHTS = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1]), np.array([5, 8, 5]) / 18
+
+
+class Gaps(NamedTuple):
+    total: float
+    dual_error: float
+    small: bool
+
+
+def judge(problem: Problem, program: Program, answer: Answer, tolerance: float) -> Certificate:
+    """The certificate of a plan, with the answer's duals as the evidence."""
+    feasibility = check_feasibility(problem, answer.plan, tolerance)
+    feasible = not feasibility.findings
+    gaps = Gaps(np.inf, np.inf, False)
+    if np.isfinite(answer.row_duals).all() and np.isfinite(answer.column_duals).all():
+        with np.errstate(all="ignore"):
+            gaps = _gaps(program, answer, feasibility, tolerance)
+    optimal = feasible and gaps.small
+    findings = tuple(feasibility.findings)
+    return Certificate(feasible, optimal, feasibility.margin_error, gaps.total, gaps.dual_error, tolerance, findings)
+
+
+def _gaps(program: Program, answer: Answer, achieved: Feasibility, tolerance: float) -> Gaps:
+    plan, lam, mu = answer
+    r, c, spread = program.row_sums, program.column_sums, program.profile.spread
+    positions = _suspects(program, answer, tolerance)
+    cells = program.cells.at(positions)
+    gain, capacity = program.gain.take(positions), program.capacity_at(positions)
+    x = np.maximum(gather(plan.cells, plan.amounts, cells, 0.0), 0.0)
+    reduced = less_both(gain, lam[cells.i], mu[cells.j])
+    noise = ROUNDING * (np.abs(gain) + np.abs(lam[cells.i]) + np.abs(mu[cells.j])) + SPREAD_ROUNDING * spread
+    smaller_sum = np.minimum(r[cells.i], c[cells.j])
+    if program.pinned is not None:
+        # A pinned cell has no choice: whatever its reduced gain, all that counts is whether it is full.
+        pinned = gather(*program.pinned, cells, 0.0) > 0
+        noise = np.where(pinned, np.inf, noise)
+
+    dual_error = 0.0
+    if program.term is None:
+        reduced = np.sign(reduced) * np.maximum(np.abs(reduced) - noise, 0.0)
+        binds = capacity <= smaller_sum
+        dual_error = float(reduced[~binds].max(initial=0.0))
+        gaps = np.where(reduced < 0, -reduced * x, reduced * np.where(binds, np.maximum(capacity - x, 0.0), 0.0))
+        row_unit = column_unit = np.clip(np.abs(gain) @ x / (program.mass or 1.0), 1e-3 * spread, spread)
+    else:
+        curve = program.term.at(cells.i, cells.j)
+        gaps = _concave_gaps(curve, x, reduced, noise, np.minimum(capacity, 2 * smaller_sum))
+        row_unit, column_unit = _widths(program, answer, achieved)
+    row_gaps, column_gaps = cells.row_sums(gaps), cells.column_sums(gaps)
+
+    if program.limits is not None:
+        by_rows = program.limits == "rows"
+        duals, others, limit, used = (lam, mu, r, achieved.row_sums) if by_rows else (mu, lam, c, achieved.column_sums)
+        noise = ROUNDING * np.abs(others).max() + SPREAD_ROUNDING * spread
+        dual_error = max(dual_error, float(-duals.min() - noise))
+        idle = np.maximum(duals - noise, 0.0) * np.maximum(limit * (1 - tolerance) - used, 0.0)
+        (row_gaps if by_rows else column_gaps)[:] += idle
+
+    small = bool(
+        (row_gaps <= tolerance * row_unit * np.minimum(r, program.mass)).all()
+        and (column_gaps <= tolerance * column_unit * np.minimum(c, program.mass)).all()
+        and dual_error <= tolerance * np.max(row_unit)
+        and _pinned_cells_are_full(program, answer, tolerance)
+    )
+    return Gaps(float(max(row_gaps.sum(), column_gaps.sum())), dual_error, small)
+
+
+def _suspects(program: Program, answer: Answer, tolerance: float) -> Array:
+    """One pass over all cells, for those whose gap may not be zero."""
+    plan, lam, mu = answer
+    gain, term, cells = program.gain, program.term, program.cells
+    if term is None or not isinstance(plan.cells, Grid):
+        used = plan.used()[0]
+        inside = cells.positions(used.i, used.j)
+        inside = inside[inside >= 0]
+        inside = inside[gain.take(inside) > -np.inf]
+    # Cells that would carry less than this, even all together, are as good as empty.
+    sums = np.concatenate([program.row_sums, program.column_sums])
+    trace = 0.01 * min(tolerance, 1e-9) * sums[sums > 0].min(initial=np.inf) / max(cells.n, cells.m)
+
+    if term is None:
+        return np.union1d(inside, cells.select(lambda block: gain[block.part] - mu[block.j] > lam[block.i]))
+    if not isinstance(plan.cells, Grid):
+
+        def wanted(block: Block) -> Array:
+            return gain[block.part] - mu[block.j] > lam[block.i] + term.at(block.i, block.j).level(np.array(trace))
+
+        return np.union1d(inside, cells.select(wanted))
+
+    amounts = gather(plan.cells, plan.amounts, cells, 0.0)
+
+    def differs(block: Block) -> Array:
+        x = amounts[block.part]
+        best = term.at(block.i, block.j).amount(gain[block.part] - lam[block.i] - mu[block.j])
+        return ~((best >= (1 - AGREEMENT) * x) & (best <= (1 + AGREEMENT) * x + trace))
+
+    positions = cells.select(differs)
+    return positions[gain.take(positions) > -np.inf]
+
+
+def _concave_gaps(curve: Curve, x: Array, reduced: Array, noise: Array, ceiling: Array) -> Array:
+    """The integral of (t - level) from x to the best amount, by Gauss's rule: no large terms cancel."""
+    level = curve.level(x)
+    settled = ~(np.abs(level - reduced) > noise)
+    reduced = np.clip(level, reduced - noise, reduced + noise)
+    step = np.where(settled, 0.0, np.minimum(curve.amount(reduced), np.maximum(ceiling, x)) - x)
+    mean = sum(w * (reduced - curve.level(x + point * step)) for point, w in zip(GAUSS_POINTS, GAUSS_WEIGHTS))
+    return np.where(step == 0, 0.0, np.abs(step * mean))
+
+
+def _widths(program: Program, answer: Answer, achieved: Feasibility) -> tuple[Array, Array]:
+    """For each line, the change in reduced gain that would about double its cells: the yardstick of a concave gap."""
+    assert program.term is not None
+    if program.term.entropic is not None:
+        return np.array(program.term.entropic.eta), np.array(program.term.entropic.eta)
+    cells: Listed
+    cells, x = answer.plan.used()
+    weighted = np.nan_to_num(x * (x * program.term.at(cells.i, cells.j).stiffness(x)), posinf=0.0)
+    rows, columns = cells.row_sums(weighted) / achieved.row_sums, cells.column_sums(weighted) / achieved.column_sums
+    return np.nan_to_num(rows), np.nan_to_num(columns)
+
+
+def _pinned_cells_are_full(program: Program, answer: Answer, tolerance: float) -> bool:
+    if program.pinned is None:
+        return True
+    return bool((gather(*answer.plan, program.pinned.cells, 0.0) >= (1 - tolerance) * program.pinned.amounts).all())

@@ -1,0 +1,83 @@
+"""Run HiGHS or Ipopt on a Pyomo model, and report how it ended in one vocabulary."""
+
+import math
+from typing import Any, Literal, NamedTuple
+
+import pyomo.environ as pyo
+from pyomo.contrib.solver.common.results import TerminationCondition
+from pyomo.contrib.solver.solvers.highs import Highs
+
+from momaopt.formulations.ipopt import CasadiIpopt
+
+Status = Literal["optimal", "infeasible", "unbounded", "limit", "failed"]
+
+HIGHS_STATUSES: dict[Any, Status] = {
+    TerminationCondition.convergenceCriteriaSatisfied: "optimal",
+    TerminationCondition.provenInfeasible: "infeasible",
+    TerminationCondition.infeasibleOrUnbounded: "infeasible",
+    TerminationCondition.unbounded: "unbounded",
+    TerminationCondition.iterationLimit: "limit",
+    TerminationCondition.maxTimeLimit: "limit",
+}
+LEGACY_STATUSES: dict[str, Status] = {
+    "optimal": "optimal",
+    "locallyOptimal": "optimal",
+    "globallyOptimal": "optimal",
+    "infeasible": "infeasible",
+    "infeasibleOrUnbounded": "infeasible",
+    "unbounded": "unbounded",
+    "maxIterations": "limit",
+    "maxTimeLimit": "limit",
+}
+IPOPT_ITERATIONS = 500
+
+
+class Outcome(NamedTuple):
+    status: Status
+    detail: str
+    iterations: int
+
+
+def run(
+    model: Any,
+    solver: str,
+    seconds: float = math.inf,
+    iterations: int = 2**31 - 1,
+    verbose: bool = False,
+    options: dict[str, Any] | None = None,
+) -> Outcome:
+    """Solve by ``"highs"`` or ``"ipopt"``, and load whatever values and duals there are."""
+    if solver == "ipopt":
+        limits = {"max_iter": min(iterations, IPOPT_ITERATIONS), "max_wall_time": min(max(seconds, 1e-6), 1e19)}
+        results = CasadiIpopt().solve(model, tee=verbose, options=limits | (options or {}))
+        return outcome_of(results)._replace(detail=results.solver.message, iterations=results.solver.iterations)
+
+    settings = {
+        "primal_feasibility_tolerance": 1e-9,
+        "dual_feasibility_tolerance": 1e-9,
+        "simplex_iteration_limit": iterations,
+        # The active-set method can cycle on a degenerate problem.
+        "qp_iteration_limit": min(iterations, 1000 + 20 * model.nvariables()),
+        "time_limit": max(seconds, 1e-6),
+    }
+    found = Highs().solve(
+        model,
+        tee=verbose,
+        load_solutions=False,
+        raise_exception_on_nonoptimal_result=False,
+        solver_options=settings | (options or {}),
+    )
+    status = HIGHS_STATUSES.get(found.termination_condition, "failed")
+    model.dual.clear()
+    if status == "optimal" or found.incumbent_objective is not None:
+        found.solution_loader.load_vars()
+    if status == "optimal" and all(variable.is_continuous() for variable in model.component_data_objects(pyo.Var)):
+        model.dual.update(found.solution_loader.get_duals())
+    counts = (getattr(found.extra_info, f"{kind}_iteration_count", 0) for kind in ("simplex", "qp", "ipm"))
+    return Outcome(status, found.termination_condition.name, sum(max(0, count) for count in counts))
+
+
+def outcome_of(results: Any) -> Outcome:
+    """The outcome of any solver from `pyo.SolverFactory`."""
+    condition = str(results.solver.termination_condition)
+    return Outcome(LEGACY_STATUSES.get(condition, "failed"), condition, 0)

@@ -1,0 +1,92 @@
+"""The multi-objective models: the weighted sum of the rows' payoffs, and the search for a dominating allocation.
+
+Both have the primary constraints only: the column sums, forbidden cells and capacities.
+"""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from momaopt.errors import InputError
+from momaopt.formulations.parts import Data, add_amounts, add_column_sums, data_of, new_model, sense_of
+from momaopt.formulations.symbolic import value_expression
+from momaopt.problems import labels
+from momaopt.problems.kinds import MomaProblem
+from momaopt.problems.plans import plan_of
+from momaopt.problems.utilities import at_cells
+
+
+def weighted_sum(problem: MomaProblem, alpha: Any) -> pyo.ConcreteModel:
+    """Optimize sum alpha_i Psi_i for positive weights, given by row. Every optimum is Pareto efficient.
+
+    Its parts are ``amount[i, j]``, ``payoff[i]``, ``column_sum[j]``, whose duals are beta, and ``objective``. With a
+    concave utility the model is nonlinear.
+    """
+    data = _moma_data(problem)
+    if data.limits == "columns":
+        raise InputError(
+            "The weighted sum shares out every column in full. Give the sums that are handed out, without slack."
+        )
+    weights = labels.vector(alpha, problem.rows, "row", "alpha")
+    bad = ~(np.isfinite(weights) & (weights > 0))
+    labels.refuse(bad, weights, lambda k: f"row {problem.rows[k]}", "weight alpha", "Give a number above zero.")
+    model = _allocations("weighted sum", data, problem)
+    model.alpha = pyo.Param(model.ROWS, initialize=data.by_row(weights), mutable=True, doc="alpha_i")
+
+    @model.Objective(sense=sense_of(data), doc="sum alpha_i Psi_i")
+    def objective(m: Any) -> Any:
+        return pyo.quicksum(m.alpha[i] * m.payoff[i] for i in m.ROWS)
+
+    return model
+
+
+def pareto_test(problem: MomaProblem, plan: Any) -> pyo.ConcreteModel:
+    """Look for an allocation that dominates a plan. The optimum is zero if and only if the plan is Pareto efficient.
+
+    Its parts are those of `weighted_sum`, with ``gain[i]`` and ``no_worse[i]``. If the column sums are upper limits,
+    the test shares out what the plan hands out.
+    """
+    data = _moma_data(problem)
+    given = plan_of(problem, plan)
+    if data.limits == "columns":
+        data = replace(data, column_sums=given.cells.column_sums(given.amounts * problem._p[given.cells.i]))
+    model = _allocations("Pareto test", data, problem)
+    model.present = pyo.Param(model.ROWS, initialize=data.by_row(problem._payoffs(given)), doc="Psi_i of the plan")
+    model.gain = pyo.Var(model.ROWS, within=pyo.NonNegativeReals, initialize=0, doc="how much better off row i is")
+
+    @model.Constraint(model.ROWS, doc="every row keeps its payoff, and gains on top of it")
+    def no_worse(m: Any, i: Hashable) -> Any:
+        change = m.payoff[i] - m.present[i]
+        return (change if data.sense == "max" else -change) >= m.gain[i]
+
+    @model.Objective(sense=pyo.maximize, doc="the total gain")
+    def objective(m: Any) -> Any:
+        return pyo.quicksum(m.gain[i] for i in m.ROWS)
+
+    return model
+
+
+def _moma_data(problem: MomaProblem) -> Data:
+    if not isinstance(problem, MomaProblem):
+        raise InputError(f"This model needs a MomaProblem, not a {type(problem).__name__}. Use problem.to_moma().")
+    return data_of(problem, single_objective=False)
+
+
+def _allocations(name: str, data: Data, problem: MomaProblem) -> pyo.ConcreteModel:
+    model = new_model(name, data)
+    model.coefficient = pyo.Param(model.CELLS, initialize=data.by_cell(data.values), doc="b_ij")
+    add_amounts(model, data)
+    add_column_sums(model)
+    worth = dict(model.amount.items())
+    if not problem.is_linear:
+        for cell, i, j in zip(data.pairs, data.cells.i.tolist(), data.cells.j.tolist()):
+            worth[cell] = value_expression(at_cells(problem._aligned, i, j), model.amount[cell], data.sense == "min")
+
+    @model.Expression(model.ROWS, doc="Psi_i = sum_j b_ij u(x_ij)")
+    def payoff(m: Any, i: Hashable) -> Any:
+        return pyo.quicksum(m.coefficient[i, j] * worth[i, j] for j in m.COLUMNS_OF[i] if m.coefficient[i, j])
+
+    return model

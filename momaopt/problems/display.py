@@ -1,0 +1,68 @@
+"""Tables as text and as HTML, shortened when large, with labels that stay text."""
+
+import html
+import unicodedata
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+MOST_ROWS, MOST_COLUMNS = 24, 12
+# A sparse table of more cells than this is shown in long form.
+MOST_SPARSE_CELLS = 10_000
+
+
+def printable(text: Any) -> str:
+    """Text in which control characters, which a terminal would obey, are spelled out."""
+    return "".join(
+        repr(c)[1:-1] if unicodedata.category(c) == "Cc" or "\u202a" <= c <= "\u202e" else c for c in str(text)
+    )
+
+
+def short(value: Any) -> str:
+    """A table's entry: a number to six digits, though whole numbers in full, and a dash for a forbidden cell.
+
+    >>> short(1234567.0), short(1234567.89), short(0.12345678), short(float("nan"))
+    ('1234567', '1234568', '0.123457', '-')
+    """
+    if not isinstance(value, float | np.floating):
+        return printable(value)
+    if np.isnan(value):
+        return "-"
+    return f"{value + 0.0:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value + 0.0:.6g}"
+
+
+def excerpt(frame: pd.DataFrame, rows: int = MOST_ROWS, columns: int = MOST_COLUMNS) -> pd.DataFrame:
+    """The frame's entries and labels as strings; if it is too large, its first lines and its last."""
+
+    def kept(count: int, most: int) -> list[int]:
+        return list(range(count)) if count <= most else [*range(most - 1), count - 1]
+
+    part = frame.iloc[kept(len(frame), rows), kept(frame.shape[1], columns)]
+    table = pd.DataFrame(
+        part.astype(object).map(short).to_numpy(), list(map(printable, part.index)), list(map(printable, part.columns))
+    )
+    if frame.size and frame.index[-1] == frame.columns[-1] == "sum":
+        table.iloc[-1, -1] = ""
+    if len(frame) > rows:
+        table.iloc[-2], table.index = "...", [*table.index[:-2], "...", table.index[-1]]
+    if frame.shape[1] > columns:
+        table.iloc[:, -2], table.columns = "...", [*table.columns[:-2], "...", table.columns[-1]]
+    return table
+
+
+def with_sums(table: pd.DataFrame, row_sums: Any, column_sums: Any) -> pd.DataFrame:
+    """A table with a last column and a last row of sums, as in a tableau."""
+    body = np.block([[table.to_numpy(), np.asarray(row_sums)[:, None]], [np.asarray(column_sums), np.nan]])
+    return pd.DataFrame(body, [*table.index, "sum"], [*table.columns, "sum"], copy=False)
+
+
+def text_table(frame: pd.DataFrame, index: bool = True) -> str:
+    return excerpt(frame, columns=MOST_COLUMNS + 4 * (not index)).to_string(index=index)
+
+
+def html_page(title: str, frame: pd.DataFrame, notes: Iterable[str] = (), index: bool = True) -> str:
+    """A heading, a table and notes, for a notebook."""
+    table = excerpt(frame, columns=2 * MOST_COLUMNS).to_html(index=index, escape=True)
+    return f"<p><b>{html.escape(title)}</b></p>{table}" + "".join(f"<p>{html.escape(note)}</p>" for note in notes)

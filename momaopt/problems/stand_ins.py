@@ -1,0 +1,38 @@
+"""Notice when an optimum has to use a cell whose huge cost was meant to say "forbidden"."""
+
+import numpy as np
+
+from momaopt.arrays.cells import gather
+from momaopt.errors import listing, number
+from momaopt.problems.base import Problem
+from momaopt.problems.program import Answer, Program
+from momaopt.problems.spread import JUMP
+
+
+def stand_in_warning(problem: Problem, program: Program, answer: Answer) -> str | None:
+    """The warning, if a used cell is worse by `JUMP` spreads than the best in its row and column, or fills a line."""
+    rows, columns, spread = program.profile
+    huge = JUMP * spread
+    # A huge loss in use shows in the offsets, or else in the duals that cover it.
+    if max(np.ptp(rows), np.ptp(columns), np.ptp(answer.row_duals), np.ptp(answer.column_duals)) < huge / 2:
+        return None
+    cells, amounts = answer.plan.used()
+    gain = gather(program.cells, program.gain, cells, 0.0)
+    every, allowed = program.cells, program.gain > -np.inf
+    losses = np.where(allowed, -program.gain, -np.inf)
+    # A line that is one huge number throughout is a stand-in too, whereas one that varies merely has an offset.
+    flat_rows = (every.row_max(program.gain) == -every.row_max(losses)) & (every.row_sums(allowed * 1.0) > 1)
+    flat_columns = (every.column_max(program.gain) == -every.column_max(losses)) & (
+        every.column_sums(allowed * 1.0) > 1
+    )
+    flat = (flat_rows[cells.i] | flat_columns[cells.j]) & (gain < rows.max() - huge)
+    used = amounts > 1e-9 * np.minimum(program.row_sums[cells.i], program.column_sums[cells.j])
+    found = np.flatnonzero(used & (gain < -huge) & (flat | (gain - rows[cells.i] - columns[cells.j] < -huge)))
+    if not len(found):
+        return None
+    names = listing((f"({problem.rows[cells.i[k]]}, {problem.columns[cells.j[k]]})" for k in found), most=3)
+    value = problem._sign * gather(problem._cells, problem._signed, cells.at(found), 0.0)[0]
+    return (
+        f"The optimum has to use {'cell' if len(found) == 1 else 'cells'} {names}, with a value of {number(value)} that "
+        "dwarfs the others. If that stands for a forbidden cell, forbid it with allowed= to learn why it is needed."
+    )

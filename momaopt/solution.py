@@ -1,0 +1,190 @@
+"""A solved problem, in the user's labels, units and sense."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from momaopt.arrays.cells import Array, Grid, Plan, gather
+from momaopt.certificates.certificate import Certificate
+from momaopt.problems import display
+from momaopt.problems.base import Problem
+from momaopt.problems.kinds import MomaProblem
+from momaopt.problems.program import Answer, Program
+from momaopt.problems.regularizers import program_of
+from momaopt.problems.utilities import Utility
+
+
+def objective_of(program: Program, plan: Plan) -> float:
+    """The value of a plan in the program's own (maximizing) sense."""
+    term, (cells, amounts), gain = program.term, plan, program.gain
+    if term is not None and term.entropic is None:
+        # Such a term need not vanish on an empty cell, so every allowed cell counts.
+        positions = program.allowed()
+        cells, gain = program.cells.at(positions), gain.take(positions)
+        amounts = gather(*plan, cells, 0.0)
+    elif not (program.complete and isinstance(cells, Grid)):
+        cells, amounts = plan.used()
+        gain = np.nan_to_num(gather(program.cells, gain, cells, 0.0), neginf=0.0)
+    value = float(np.vdot(gain, amounts))
+    if term is None:
+        return value
+    return value + sum(cells.map(lambda block: float(term.at(block.i, block.j).value(amounts[block.part]).sum())))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """What `solve` returns. Its tables are built on first use.
+
+    Attributes:
+        certificate: the independent check of this solution.
+        method: the method that ran.
+        iterations: sweeps, Newton steps and pivots together; `history` tells them apart.
+        seconds: the time of the solve and its certificate.
+    """
+
+    problem: Problem
+    certificate: Certificate
+    method: str
+    eta: float | None
+    regularizer: str | Utility
+    iterations: int
+    seconds: float
+    _answer: Answer = field(repr=False)
+    _history: list[tuple[int, float, float, str]] = field(repr=False)
+
+    @cached_property
+    def _plan(self) -> Plan:
+        """The plan in the user's amounts, which nobody may write to."""
+        cells, amounts = self._answer.plan
+        if self.problem._weighted:
+            amounts = amounts / self.problem._weights_at(cells)
+        return Plan(cells, amounts)
+
+    @cached_property
+    def _plan_frame(self) -> pd.DataFrame:
+        return self.problem._frame(*self._plan)
+
+    @property
+    def plan(self) -> pd.DataFrame:
+        """The amounts, as a labelled matrix."""
+        # Under copy-on-write a shallow copy is enough to keep edits away from the solution, and saves a matrix.
+        return self._plan_frame.copy(deep=int(pd.__version__.split(".")[0]) < 3)
+
+    @property
+    def flows(self) -> pd.DataFrame:
+        """The cells that carry something, with the fields ``row``, ``column`` and ``amount``."""
+        cells, amounts = self._plan.used()
+        return self.problem._records(cells, {"amount": amounts})
+
+    @cached_property
+    def objective(self) -> float:
+        """The single objective without the regularizer: sum a_ij x_ij for a linear problem, with a = log b for MOMA."""
+        return self.problem._sign * objective_of(self.problem._program, self._answer.plan) + 0.0
+
+    @cached_property
+    def regularized_objective(self) -> float | None:
+        """The objective with eta times the regularizer, added when maximizing and subtracted when minimizing."""
+        if self.eta is None:
+            return None
+        return self.problem._sign * objective_of(
+            program_of(self.problem, self.eta, self.regularizer), self._answer.plan
+        )
+
+    @cached_property
+    def _duals(self) -> tuple[Array, Array]:
+        _, lam, mu = self._answer
+        sign, limits = self.problem._sign, self.problem._limits
+        if limits is None:
+            return sign * (lam - lam[0]) + 0.0, sign * (mu + lam[0]) + 0.0
+        # Rounding must not leave a shadow price on a line with slack, nor one of the wrong sign.
+        spare = self._unused > 0
+        limited = np.where(spare, 0.0, np.maximum(lam if limits == "rows" else mu, 0.0))
+        lam, mu = (limited, mu) if limits == "rows" else (lam, limited)
+        return sign * lam + 0.0, sign * mu + 0.0
+
+    @property
+    def row_duals(self) -> pd.Series:
+        """lambda. The first row's is 0, unless ``imbalance="slack"`` makes the duals true shadow prices."""
+        return pd.Series(self._duals[0], self.problem.rows, copy=True)
+
+    @property
+    def column_duals(self) -> pd.Series:
+        """mu. lambda_i + mu_j is the objective's rate of change when row sum i and column sum j grow together."""
+        return pd.Series(self._duals[1], self.problem.columns, copy=True)
+
+    @cached_property
+    def _unused(self) -> Array:
+        program, side = self.problem._program, int(self.problem._limits == "columns")
+        limit = (program.row_sums, program.column_sums)[side]
+        spare = limit - self._answer.plan.sums()[side]
+        return np.where(spare > min(self.certificate.tolerance, 1e-11) * np.minimum(limit, program.mass), spare, 0.0)
+
+    @property
+    def unused(self) -> pd.Series | None:
+        """With ``imbalance="slack"``, what is left of each sum on the larger side."""
+        problem = self.problem
+        if problem._limits is None:
+            return None
+        weights, labels = (problem._p, problem.rows) if problem._limits == "rows" else (problem._q, problem.columns)
+        return pd.Series(self._unused / weights, labels)
+
+    @property
+    def payoffs(self) -> pd.Series | None:
+        """MOMA only: each row's objective Psi_i, without any regularizer."""
+        if not isinstance(self.problem, MomaProblem):
+            return None
+        return pd.Series(self.problem._payoffs(self._plan), self.problem.rows)
+
+    @property
+    def pareto_weights(self) -> pd.Series | None:
+        """MOMA only: alpha, proportional to exp(-lambda) and summing to 1. The plan optimizes sum alpha_i Psi_i."""
+        if not isinstance(self.problem, MomaProblem):
+            return None
+        return pd.Series(np.exp(-self._duals[0] - self._log_total_weight), self.problem.rows)
+
+    @property
+    def prices(self) -> pd.Series | None:
+        """MOMA only: beta, such that alpha_i g_ij' = p_i beta_j on every cell that is off its bounds."""
+        problem = self.problem
+        if not isinstance(problem, MomaProblem):
+            return None
+        with np.errstate(over="ignore"):
+            beta = problem._q * np.exp(self._duals[1] - self._log_total_weight)
+        if (rule := problem._zero_rule) is not None:
+            beta[problem._cells.column_sums(rule.idle.astype(float)) > 0] = 0.0
+        return pd.Series(beta, problem.columns)
+
+    @property
+    def _log_total_weight(self) -> float:
+        return float(np.logaddexp.reduce(-self._duals[0]))
+
+    @property
+    def history(self) -> pd.DataFrame:
+        """By iteration: eta, the criterion reached, and the kind of step."""
+        return pd.DataFrame(self._history, columns=["iteration", "eta", "criterion", "step"]).set_index("iteration")
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: self.__dict__[name] for name in self.__dataclass_fields__}
+
+    @property
+    def summary(self) -> str:
+        """The objective and the verdict, in a line."""
+        eta = "" if self.eta is None else f" at eta {self.eta:g}"
+        return f"Objective {self.objective:.10g}{eta} by {self.method}: {self.certificate}"
+
+    def _tableau(self) -> pd.DataFrame:
+        """The plan with the sums that it achieves; for a large sparse plan, its flows."""
+        problem, (cells, _) = self.problem, self._plan
+        if cells.size < cells.n * cells.m > display.MOST_SPARSE_CELLS:
+            return self.flows
+        rows, columns = self._answer.plan.sums()
+        return display.with_sums(self.plan, rows / problem._p, columns / problem._q)
+
+    def __repr__(self) -> str:
+        return f"{self.summary}\n{display.text_table(self._tableau())}"
+
+    def _repr_html_(self) -> str:
+        return display.html_page(self.summary, self._tableau())

@@ -1,0 +1,124 @@
+"""Lower the regularization in stages, each starting from the duals that the last ones predict."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from momaopt.arrays.cells import Array, Grid, Listed, Plan
+from momaopt.problems.program import Answer
+from momaopt.solvers.iteration.entropic import entropic_point
+from momaopt.solvers.iteration.general import Response, general_point
+from momaopt.solvers.iteration.newton import Newton
+from momaopt.solvers.iteration.point import Point, Table
+from momaopt.solvers.run import Run, Start
+from momaopt.standard.form import Form
+
+# The first stage's eta as a share of the spread, the most that eta falls in a stage, and a stage's tolerance.
+FIRST_STAGE, FACTOR, STAGE_GOAL = 0.02, 4.0, 0.1
+# Before the last stage, a kernel holds the cells within this many etas of their lines' sums.
+STAGE_DEPTH = 8.0
+
+
+class Outcome(NamedTuple):
+    answer: Answer
+    converged: bool
+
+
+def iterate(form: Form, run: Run, tolerance: float, start: Start | None, patience: int) -> Outcome:
+    """Solve a concave form, giving up after ``patience`` iterations in one stage."""
+    table = Table.of(form)
+    if table.cells.m == 0:
+        assert table.floor is not None
+        return Outcome(Answer(Plan(form.cells, np.zeros(form.gain.shape)), table.floor, np.zeros(1)), True)
+    with np.errstate(all="ignore"):
+        stages = _entropic if form.eta is not None and form.capacity is None else _general
+        point, converged = stages(form, table, Newton(table.column_sums, run), tolerance / 2, start, patience)
+        lam, mu, (cells, amounts) = point.lam, point.mu, point.plan()
+    if form.dummy:
+        mu = np.append(mu, 0.0)
+        if isinstance(cells, Grid):
+            cells, amounts = form.cells, np.column_stack([amounts, np.zeros(cells.n)])
+        else:
+            cells = Listed(cells.n, cells.m + 1, cells.i, cells.j)
+    return Outcome(Answer(Plan(cells, amounts), lam, mu), converged)
+
+
+def ladder(first: float, last: float) -> list[float]:
+    """Widths that fall evenly, by at most `FACTOR`, from at most ``first`` to ``last``."""
+    count = max(0, math.floor(math.log(first / last, FACTOR) + 0.4))
+    factor = min(FACTOR, (first / last) ** (1 / count)) if count else FACTOR
+    return [last * factor**k for k in range(count, -1, -1)]
+
+
+def _predicted(solved: list[tuple[float, Array]], width: float) -> Array:
+    """The change in mu from the last stage to the next: near the limit, duals are linear in eta."""
+    (older, older_mu), (last, last_mu) = solved[-2:]
+    return (last_mu - older_mu) * ((width - last) / (last - older))
+
+
+def _first_duals(form: Form, table: Table, start: Start | None) -> Array:
+    if start is not None:
+        return start.column_duals[: table.cells.m] - (start.column_duals[-1] if form.dummy else 0.0)
+    return form.profile.columns[: table.cells.m] - (form.profile.columns[-1] if form.dummy else 0.0)
+
+
+def _entropic(
+    form: Form, table: Table, newton: Newton, goal: float, start: Start | None, patience: int
+) -> tuple[Point, bool]:
+    assert form.eta is not None
+    first = FIRST_STAGE * table.spread
+    if start is not None:
+        first = min(first, FACTOR**2 * form.eta if start.eta is None else start.eta / 2)
+    etas = ladder(first, form.eta)
+    lightness = -np.log(table.column_sums / table.column_sums.max())
+    mu = _first_duals(form, table, start) + (0.0 if start and start.eta else etas[0] * lightness)
+    # All the cells left out of a line, together, stay below the tolerance.
+    last_depth = math.log(max(table.cells.n, table.cells.m) / goal)
+    solved: list[tuple[float, Array]] = []
+    kernel = None
+    for eta in etas:
+        if solved:
+            mu = mu + (_predicted(solved, eta) if len(solved) > 1 else (eta - solved[0][0]) * lightness)
+        last_iteration = newton.run.iterations + patience
+        is_last = eta == etas[-1]
+        depth, stage_goal = (last_depth, goal) if is_last else (STAGE_DEPTH, max(STAGE_GOAL, goal))
+        for _ in range(patience):
+            point = entropic_point(table, mu, eta, depth, kernel)
+            point, converged = newton.converge(point, eta, stage_goal, last_iteration)
+            kernel, mu = point.kernel, point.mu
+            if converged and (not is_last or kernel.depth_at(point.lam, mu, eta) >= depth):
+                break
+            if newton.run.exhausted or newton.run.iterations >= last_iteration or not np.isfinite(mu).all():
+                return point, False
+        solved.append((eta, mu))
+    return point, converged
+
+
+def _general(
+    form: Form, table: Table, newton: Newton, goal: float, start: Start | None, patience: int
+) -> tuple[Point, bool]:
+    open_cells = table.gain > -np.inf
+    positions = np.flatnonzero(open_cells if table.capacity is None else open_cells & (table.capacity > 0))
+    response = Response.of(table, positions, form.curve, max(0.01 * min(goal, 1e-6), 1e-15))
+    narrowest = float(response.natural_width.min())
+    eta = newton.run.etas[-1] if newton.run.etas else 1.0
+    first = 5 * FIRST_STAGE * table.spread
+    if start is not None:
+        first = min(first, narrowest * (FACTOR**2 if start.eta is None else start.eta / eta / 2))
+    widths = ladder(first, narrowest)
+    mu = _first_duals(form, table, start)
+    point = general_point(replace(response, least_width=widths[0]), table.gain.take(positions), mu)
+    solved: list[tuple[float, Array]] = []
+    for width in widths:
+        if solved:
+            point = point.widened(width)
+        if len(solved) > 1:
+            point = point.moved(_predicted(solved, width))
+        stage_goal = goal if width == widths[-1] else max(STAGE_GOAL, goal)
+        point, converged = newton.converge(point, eta * width / narrowest, stage_goal, newton.run.iterations + patience)
+        if not converged:
+            break
+        solved.append((width, point.mu))
+    return point, converged

@@ -1,0 +1,197 @@
+"""Points for plain entropy: the amounts are u_i K_ij v_j, so that a sweep is two products with the kernel K."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from momaopt.arrays.cells import Array, Block, Cells, Grid, Listed, Plan
+from momaopt.solvers.iteration.point import Curvature, Table
+
+# Exponents stop here: subnormal numbers are slow, and so would be the products of two such entries.
+FAINTEST = -200.0
+# A dense kernel stays accurate while log v ranges over no more than this.
+DENSE_RANGE = 60.0
+# The kernel is dense if the table is small, or if more than this share of the cells matter.
+SMALL_TABLE, DENSE_SHARE = 100_000, 0.2
+
+
+@dataclass(frozen=True, eq=False)
+class Kernel:
+    """exp((gain - lam - mu) / eta) on ``cells``.
+
+    Subtracting the potentials first keeps the exponent near zero, however small eta is. The cells left out have less
+    than exp(-depth) times the smaller of their two sums.
+    """
+
+    table: Table
+    eta: float
+    lam: Array
+    mu: Array
+    cells: Cells
+    data: Array
+    depth: float
+    gain: Array  # of these cells
+
+    @cached_property
+    def matrix(self) -> Any:
+        return self.cells.matrix(self.data)
+
+    @cached_property
+    def transpose(self) -> Any:
+        return self.matrix.T
+
+    @cached_property
+    def ceiling(self) -> Array | None:
+        """The largest u that the floor under lambda allows."""
+        floor = self.table.floor
+        return None if floor is None else np.exp(np.minimum((self.lam - floor) / self.eta, -FAINTEST))
+
+    def depth_at(self, lam: Array, mu: Array, eta: float) -> float:
+        """The depth that these cells are sure to cover at other duals and another eta."""
+        if self.depth == np.inf:
+            return np.inf
+        rise = (self.lam - lam).max() + (self.mu - mu).max()
+        heaviest = np.log(min(self.table.row_sums.max(), self.table.column_sums.max()))
+        lightest = np.log(min(self.table.row_sums.min(), self.table.column_sums.min()))
+        return (self.eta * self.depth - rise + min((eta - self.eta) * x for x in (heaviest, lightest))) / eta
+
+
+class EntropicPoint:
+    """A `Point` with mu = kernel.mu - eta log v, and likewise lambda and u."""
+
+    def __init__(self, kernel: Kernel, log_v: Array) -> None:
+        self.kernel, self.log_v, self.v = kernel, log_v, np.exp(log_v)
+        self.width = kernel.eta
+        self.pull = kernel.matrix @ self.v
+        self.u = kernel.table.row_sums / self.pull
+        if kernel.ceiling is not None:
+            self.u = np.minimum(self.u, kernel.ceiling)
+        self.achieved = self.v * (kernel.transpose @ self.u)
+
+    @property
+    def lam(self) -> Array:
+        return self.kernel.lam - self.kernel.eta * np.log(self.u)
+
+    @property
+    def mu(self) -> Array:
+        return self.kernel.mu - self.kernel.eta * self.log_v
+
+    @property
+    def worn(self) -> bool:
+        return max(self.log_v.max(), 0.0) - min(self.log_v.min(), 0.0) > min(DENSE_RANGE, 2 * self.kernel.depth)
+
+    def moved(self, step: Array) -> Self:
+        return type(self)(self.kernel, self.log_v - np.clip(step / self.kernel.eta, -DENSE_RANGE, DENSE_RANGE))
+
+    def column_step(self) -> Array:
+        return self.kernel.eta * np.log(self.achieved / self.kernel.table.column_sums)
+
+    def curvature(self) -> Curvature:
+        kernel, eta = self.kernel, self.kernel.eta
+        yielding = eta / kernel.table.row_sums
+        if kernel.ceiling is not None:
+            yielding = np.where(self.u < kernel.ceiling, yielding, 0.0)
+        return Curvature(kernel.cells, kernel.data, kernel.matrix, self.u / eta, self.v, yielding, self.achieved / eta)
+
+    def plan(self) -> Plan:
+        """The amounts, written over the kernel to save a matrix: the point is of no further use."""
+        cells, data = self.kernel.cells, self.kernel.data
+
+        def scale(block: Block) -> None:
+            data[block.part] *= self.u[block.i]
+            data[block.part] *= self.v[block.j]
+
+        cells.map(scale)
+        return Plan(cells, data)
+
+
+def entropic_point(table: Table, mu: Array, eta: float, depth: float, last: Kernel | None) -> EntropicPoint:
+    """The point at mu, on a new kernel that covers the depth. It takes over what it can of the last kernel."""
+    point = EntropicPoint(kernel := _kernel(table, mu, eta, depth, last), np.zeros(len(mu)))
+    for _ in range(3):
+        starved = ~(point.achieved > table.column_sums * np.exp(-min(DENSE_RANGE, kernel.depth)))
+        if not starved.any():
+            break
+        # No multiple of an empty column will do, so give its best cell the column's sum.
+        best = _best_in_columns(table, kernel.lam, starved) - eta * np.log(table.column_sums)
+        kernel = _kernel(table, np.where(starved, best, kernel.mu), eta, depth, kernel)
+        point = EntropicPoint(kernel, np.zeros(len(mu)))
+    return point
+
+
+def _best_in_columns(table: Table, lam: Array, wanted: Array) -> Array:
+    if isinstance(table.cells, Listed):
+        return table.cells.column_max(table.gain - lam[table.cells.i])
+    best, columns = np.zeros(len(wanted)), np.flatnonzero(wanted)
+    best[columns] = np.max(table.cells.map(lambda b: (table.gain[b.part, columns] - lam[b.i]).max(axis=0)), axis=0)
+    return best
+
+
+def _kernel(table: Table, mu: Array, eta: float, depth: float, last: Kernel | None) -> Kernel:
+    if last is not None and isinstance(last.cells, Listed):
+        lam = _row_duals(table, last.cells.row_max(last.gain - mu[last.cells.j]), eta, slice(None))
+        if (covered := last.depth_at(lam, mu, eta)) >= depth:
+            return _thinned(table, last.cells, last.gain, lam, mu, eta, min(covered, depth + 4))
+    if isinstance(table.cells, Listed):
+        lam = _row_duals(table, table.cells.row_max(table.gain - mu[table.cells.j]), eta, slice(None))
+        return _thinned(table, table.cells, table.gain, lam, mu, eta, depth + 4)
+    if table.cells.size > SMALL_TABLE:
+        sample = slice(None, None, max(1, table.cells.n // 16))
+        if _matters(table, *_reduced(table, mu, eta, sample), eta, depth + 4, sample).mean() < DENSE_SHARE:
+            return _sparse(table, mu, eta, depth + 4)
+    spare = last.data if last is not None and isinstance(last.cells, Grid) else np.empty(table.gain.shape)
+    return _dense(table, mu, eta, spare)
+
+
+def _row_duals(table: Table, best: Array, eta: float, rows: slice) -> Array:
+    """The lambda at which each row's best cell would carry the whole row."""
+    lam = best - eta * np.log(table.row_sums[rows])
+    return lam if table.floor is None else np.maximum(lam, table.floor[rows])
+
+
+def _reduced(table: Table, mu: Array, eta: float, rows: slice, out: Array | None = None) -> tuple[Array, Array]:
+    reduced = np.subtract(table.gain[rows], mu, out=out)
+    lam = _row_duals(table, reduced.max(axis=1), eta, rows)
+    reduced -= lam[:, None]
+    return reduced, lam
+
+
+def _matters(table: Table, reduced: Array, lam: Array, eta: float, depth: float, rows: slice) -> Array:
+    by_row, by_column = (eta * (np.log(sums) - depth) for sums in (table.row_sums[rows], table.column_sums))
+    return reduced > np.minimum(by_row[:, None], by_column)
+
+
+def _dense(table: Table, mu: Array, eta: float, data: Array) -> Kernel:
+    faintest = np.exp(np.full(1, FAINTEST))
+
+    def fill(block: Block) -> Array:
+        part, lam = _reduced(table, mu, eta, block.part, out=data[block.part])
+        part *= 1 / eta
+        if part.min() > FAINTEST:
+            np.exp(part, out=part)
+        else:
+            # Taking the clamp's own value off again leaves forbidden cells at exactly zero.
+            np.exp(np.maximum(part, FAINTEST, out=part), out=part)
+            part -= faintest
+        return lam
+
+    return Kernel(table, eta, np.concatenate(table.cells.map(fill)), mu, table.cells, data, np.inf, table.gain)
+
+
+def _sparse(table: Table, mu: Array, eta: float, depth: float) -> Kernel:
+    def scan(block: Block) -> tuple[Array, Array, Array, Array]:
+        reduced, lam = _reduced(table, mu, eta, block.part)
+        kept = np.flatnonzero(_matters(table, reduced, lam, eta, depth, block.part))
+        return lam, kept + block.start, table.gain[block.part].take(kept), np.exp(reduced.take(kept) / eta)
+
+    lam, positions, gain, data = map(np.concatenate, zip(*table.cells.map(scan)))
+    return Kernel(table, eta, lam, mu, table.cells.at(positions), data, depth, gain)
+
+
+def _thinned(table: Table, cells: Listed, gain: Array, lam: Array, mu: Array, eta: float, depth: float) -> Kernel:
+    exponent = (gain - lam[cells.i] - mu[cells.j]) / eta
+    smaller = np.minimum(np.log(table.row_sums)[cells.i], np.log(table.column_sums)[cells.j])
+    kept = np.flatnonzero(exponent > smaller - depth)
+    return Kernel(table, eta, lam, mu, cells.at(kept), np.exp(exponent[kept]), depth, gain[kept])

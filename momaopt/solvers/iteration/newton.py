@@ -1,0 +1,78 @@
+"""Solve one stage: the paper's sweeps while they make headway, then damped Newton steps on mu.
+
+The sweeps stagnate when the plan nearly falls apart into blocks, because a block's duals then have far to go and move
+by little each time. Newton's step moves the whole block at once.
+"""
+
+from typing import TypeVar
+
+import numpy as np
+
+from momaopt.arrays.cells import Array
+from momaopt.solvers.iteration.direction import Directions
+from momaopt.solvers.iteration.point import Point
+from momaopt.solvers.run import Run
+
+AnyPoint = TypeVar("AnyPoint", bound=Point)
+
+# Sweeps go on while each leaves less than this share of the error.
+HEADWAY = 0.5
+# The trust radius, in widths.
+FIRST_RADIUS, LARGEST_RADIUS = 8.0, 1e6
+
+
+def criterion(achieved: Array, required: Array) -> float:
+    """The Hilbert distance of the column sums from their goal, the rows being exact."""
+    ratios = achieved / required
+    distance = float(np.log(max(ratios.max(), 1.0) / min(ratios.min(), 1.0)))
+    return distance if distance >= 0 else np.inf
+
+
+class Newton:
+    """The iteration's memory from stage to stage."""
+
+    def __init__(self, column_sums: Array, run: Run) -> None:
+        self.sums, self.run, self.directions = column_sums, run, Directions()
+        self.radius = FIRST_RADIUS
+
+    def converge(self, point: AnyPoint, eta: float, goal: float, last_iteration: float) -> tuple[AnyPoint, bool]:
+        """Iterate until the goal is met (True), or the point is worn, or the iterations are used up."""
+        error, sweeping = criterion(point.achieved, self.sums), True
+        while error > goal:
+            if point.worn or self.run.exhausted or self.run.iterations >= last_iteration:
+                return point, False
+            point = point.moved(point.column_step()) if sweeping else self._step(point, error, goal)
+            before, error = error, criterion(point.achieved, self.sums)
+            self.run.record("sweep" if sweeping else "newton", eta, error)
+            # After a Newton step, a sweep sets right the light columns that the line search cannot see.
+            sweeping = error < HEADWAY * before if sweeping else error > min(1.0, 0.9 * before)
+        return point, True
+
+    def _step(self, point: AnyPoint, error: float, goal: float) -> AnyPoint:
+        excess = point.achieved - self.sums
+        # What rounding leaves in a heavy column must not drown what a light one lacks.
+        excess[np.abs(excess) < min(1e-11, 0.02 * goal) * self.sums] = 0.0
+        curvature = point.curvature()
+        # With this damping no dual moves by more than the radius (the maximum principle), and it fades with the error.
+        damping = (np.abs(excess) / self.radius + 1e-14 * self.sums) / point.width + 1e-14 * curvature.column_sums
+        accuracy = float(np.clip(max(error, 0.25 * goal / error), 1e-3, 0.1))
+        direction = self.directions(curvature, damping, excess, self.sums, accuracy)
+
+        descent, noise = excess @ direction, 1e-15 * (self.sums @ np.abs(direction))
+        length = 1.0
+        for _ in range(12):
+            trial = point.moved(length * direction)
+            # The dual is convex, so its slope at the trial point tells whether the step went too far.
+            slope = (trial.achieved - point.achieved + excess) @ direction
+            if slope >= -0.5 * descent - noise and (
+                descent > noise or criterion(trial.achieved, self.sums) < 2 * error
+            ):
+                break
+            length *= 0.4
+        else:
+            trial = point
+        if length < 1:
+            self.radius = max(0.5, length * min(self.radius, 2 * np.abs(direction / point.width).max()))
+        elif slope > 0.3 * descent:
+            self.radius = min(LARGEST_RADIUS, 3 * self.radius)
+        return trial

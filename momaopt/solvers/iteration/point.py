@@ -1,0 +1,81 @@
+"""What the iteration needs to know of a problem, and of a point on the way to its solution."""
+
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Protocol, Self
+
+import numpy as np
+
+from momaopt.arrays.cells import Array, Cells, Plan
+from momaopt.standard.form import Form
+from momaopt.standard.reductions import part
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A form without its dummy column, whose linear cells come down to a floor under each lambda."""
+
+    cells: Cells
+    gain: Array
+    row_sums: Array
+    column_sums: Array
+    capacity: Array | None
+    floor: Array | None
+    spread: float
+
+    @staticmethod
+    def of(form: Form) -> "Table":
+        cells, spread = form.cells, form.profile.spread
+        if not form.dummy:
+            return Table(cells, form.gain, form.row_sums, form.column_sums, form.capacity, None, spread)
+        rows, real = np.ones(cells.n, bool), np.arange(cells.m) < cells.m - 1
+        inner, gain = part(Plan(cells, form.gain), rows, real)
+        capacity = None if form.capacity is None else part(Plan(cells, form.capacity), rows, real).amounts
+        slack, floor = part(Plan(cells, form.gain), rows, ~real)
+        return Table(inner, gain, form.row_sums, form.column_sums[:-1], capacity, slack.row_max(floor), spread)
+
+
+class Curvature(NamedTuple):
+    """The slopes W_ij = d(amount)/d(reduced gain) = left_i data_ij right_j, with their column sums.
+
+    ``yielding`` is 1 / (row sum of W): how a row's lambda gives way. It is zero for a row that rests on its floor.
+    """
+
+    cells: Cells
+    data: Array
+    matrix: Any  # the data, as something to multiply vectors by
+    left: Array
+    right: Array
+    yielding: Array
+    column_sums: Array
+
+
+class Point(Protocol):
+    """Duals mu, together with the lambda that meets every row sum. Points are immutable."""
+
+    @property
+    def lam(self) -> Array: ...
+
+    @property
+    def mu(self) -> Array: ...
+
+    @property
+    def achieved(self) -> Array:
+        """The column sums."""
+
+    @property
+    def width(self) -> float | Array:
+        """By column, about how far mu must move to change the amounts by their own size."""
+
+    @property
+    def worn(self) -> bool:
+        """Whether the duals have moved too far from where the point's data were computed."""
+
+    def moved(self, step: Array) -> Self:
+        """The point at mu + step."""
+
+    def column_step(self) -> Array:
+        """The step that would meet every column sum if lambda stood still."""
+
+    def curvature(self) -> Curvature: ...
+
+    def plan(self) -> Plan: ...

@@ -1,0 +1,188 @@
+"""From a problem to a certified solution."""
+
+import math
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from numbers import Integral
+from typing import Any, Unpack
+
+import numpy as np
+
+from momaopt import methods
+from momaopt.certificates.infeasibility import explain_infeasibility
+from momaopt.certificates.optimality import judge
+from momaopt.errors import ConvergenceError, InputError, MomaoptWarning, number
+from momaopt.problems import labels
+from momaopt.problems.base import Common, Problem
+from momaopt.problems.kinds import fitting_problem
+from momaopt.problems.program import Program
+from momaopt.problems.regularizers import positive, program_of
+from momaopt.problems.stand_ins import stand_in_warning
+from momaopt.problems.utilities import Utility
+from momaopt.solution import Solution
+from momaopt.solvers.run import OutOfTimeError, Run, Start
+from momaopt.standard.flow import NoPlanError
+from momaopt.standard.form import Standardized
+
+Progress = bool | Callable[[str], None]
+
+SLOW_SECONDS = 120
+# The five steps have no end of their own if the tolerance is out of reach.
+PAPER_ITERATIONS = 1_000_000
+# Sums of floats cannot be trusted to agree more closely than this.
+LEAST_TOLERANCE = 1e-14
+
+
+def solve(
+    problem: Problem,
+    *,
+    eta: float | Sequence[float] | None = None,
+    regularizer: str | Utility = "entropy",
+    method: str = "auto",
+    tolerance: float = 1e-9,
+    max_iterations: int | None = None,
+    time_limit: float | None = None,
+    start: Solution | None = None,
+    progress: Progress = False,
+) -> Solution:
+    """Return a certified solution, or raise `InputError`, `InfeasibleError` or `ConvergenceError`.
+
+    Args:
+        eta: the strength of the regularizer, in the units of the values a. For ``method="paper"`` it may be a
+            decreasing list of stages.
+        regularizer: ``"entropy"`` (-sum x log x), ``"quadratic"`` (-sum x^2 / 2), or any strictly concave utility.
+        method: ``"auto"``, ``"highs"``, ``"shortlist"``, ``"greedy"``, ``"scaling"``, ``"paper"`` or ``"ipopt"``.
+        tolerance: the Hilbert distance allowed between the achieved and the required sums.
+        max_iterations, time_limit: when to give up; the limit on time is in seconds.
+        start: the solution of a similar problem with the same labels, whose duals are the starting point.
+        progress: True to report on standard error, or a function that takes each line of report.
+
+    >>> from momaopt import TransportProblem
+    >>> problem = TransportProblem([[4, 6, 9], [5, 3, 2]], [30, 20], [10, 25, 15], sense="min")
+    >>> solve(problem).objective, round(solve(problem, eta=1).objective, 6)
+    (205.0, 208.648612)
+    """
+    etas = _stages(eta, method)
+    last_eta = etas[-1] if etas else None
+    program = program_of(problem, last_eta, regularizer)
+    name = methods.choose(method, program, start is not None)
+    run = _new_run(name, etas, tolerance, max_iterations, time_limit, progress)
+    try:
+        # HiGHS finds a small problem infeasible as soon as a maximum flow would, and saves importing SciPy.
+        screen = not (name == "highs" and program.term is None and program.cells.size <= methods.MOST_MODELLED_CELLS)
+        standard = Standardized(program, screen=screen, tall=name in ("scaling", "shortlist"))
+        methods.require_suited(name, problem, program)
+        _warn_if_slow(name, program, run)
+        if start is not None:
+            run.start = _start(start, problem, standard)
+        answer = standard.back(standard.form and methods.METHODS[name].solve(standard.form, run))
+    except NoPlanError:
+        unexplained = "The sums are within rounding of being impossible. Round them so that each block's totals agree."
+        raise explain_infeasibility(problem) or ConvergenceError(unexplained) from None
+    except OutOfTimeError:
+        raise ConvergenceError(
+            f'method="{name}" {_reason(run)} before its first iteration. {_remedy(name, program, run)}'
+        ) from None
+
+    certificate = judge(problem, program, answer, run.tolerance)
+    solution = Solution(
+        problem, certificate, name, last_eta, regularizer, run.iterations, run.seconds, answer, run.history
+    )
+    if not certificate.ok:
+        raise ConvergenceError(
+            f'method="{name}" {_reason(run)} with margin error {certificate.margin_error:.3g} and duality gap '
+            f"{certificate.duality_gap:.3g}, for a tolerance of {run.tolerance:g}. {_remedy(name, program, run)}",
+            solution,
+        )
+    if message := stand_in_warning(problem, program, answer):
+        warnings.warn(message, MomaoptWarning, stacklevel=2)
+    return solution
+
+
+def fit(
+    seed: Any,
+    row_sums: Any,
+    column_sums: Any,
+    *,
+    method: str = "auto",
+    tolerance: float = 1e-9,
+    max_iterations: int | None = None,
+    time_limit: float | None = None,
+    progress: Progress = False,
+    **common: Unpack[Common],
+) -> Solution:
+    """Scale the rows and columns of a table to the given sums (IPFP, or RAS). Zeros in the seed stay zero.
+
+    The solution's plan is the fitted table: of all tables with these sums, the nearest to the seed in relative entropy.
+    The options are those of `solve` and `Problem`.
+
+    >>> fit([[1, 2], [3, 4]], [4, 6], [5, 5]).plan.round(4).to_numpy().tolist()
+    [[1.7577, 2.2423], [3.2423, 2.7577]]
+    """
+    problem = fitting_problem(seed, row_sums, column_sums, **common)
+    limits: dict[str, Any] = {"max_iterations": max_iterations, "time_limit": time_limit}
+    return solve(problem, method=method, tolerance=tolerance, progress=progress, **limits)
+
+
+def _stages(eta: Any, method: str) -> tuple[float, ...]:
+    if eta is None or np.ndim(eta) == 0:
+        return () if eta is None else (positive("eta", eta),)
+    etas = tuple(positive("eta", stage) for stage in eta)
+    if not etas or (np.diff(etas) >= 0).any():
+        raise InputError(f"The stages of eta are {list(etas)}. Give them in decreasing order.")
+    if len(etas) > 1 and method != "paper":
+        raise InputError('A list of stages is for method="paper". Give the last eta alone, or use compare for several.')
+    return etas
+
+
+def _new_run(
+    name: str, etas: tuple[float, ...], tolerance: Any, max_iterations: Any, time_limit: Any, progress: Progress
+) -> Run:
+    if positive("tolerance", tolerance) < LEAST_TOLERANCE:
+        raise InputError(f"A tolerance of {tolerance:g} is below rounding. Pass tolerance={LEAST_TOLERANCE} or more.")
+    if max_iterations is not None and (not isinstance(max_iterations, Integral) or max_iterations < 1):
+        raise InputError(f"max_iterations is {max_iterations!r}. Pass max_iterations= a whole number of at least 1.")
+    return Run(
+        tolerance=float(tolerance),
+        max_iterations=max_iterations or (PAPER_ITERATIONS if name == "paper" else math.inf),
+        time_limit=math.inf if time_limit is None else positive("time_limit", time_limit),
+        report=reporter(progress),
+        etas=etas,
+    )
+
+
+def reporter(progress: Progress) -> Callable[[str], None] | None:
+    return progress if callable(progress) else (lambda line: print(line, file=sys.stderr)) if progress else None
+
+
+def _start(start: Any, problem: Problem, standard: Standardized) -> Start:
+    if not isinstance(start, Solution):
+        raise InputError(f"start is a {type(start).__name__}. Pass start= a Solution from an earlier solve.")
+    _, lam, mu = start._answer
+    lam = lam[labels.order_of(start.problem.rows, problem.rows, "row", "start")]
+    mu = mu[labels.order_of(start.problem.columns, problem.columns, "column", "start")]
+    return Start(*standard.forward(lam, mu), start.eta if start.problem.is_linear else 1.0)
+
+
+def _warn_if_slow(name: str, program: Program, run: Run) -> None:
+    if (seconds := min(methods.METHODS[name].seconds(program, run), run.time_limit)) > SLOW_SECONDS:
+        warnings.warn(
+            f'method="{name}" may take {seconds / 60:,.0f} minutes on this problem. '
+            f'method="{methods.fastest(program)}" is far faster.',
+            MomaoptWarning,
+            stacklevel=3,
+        )
+
+
+def _reason(run: Run) -> str:
+    if not run.iterations_left:
+        return f"reached its limit of {run.iterations:,} iteration{'s' * (run.iterations != 1)}"
+    return "stalled" if run.seconds_left else f"reached its time limit of {number(run.time_limit)} s"
+
+
+def _remedy(name: str, program: Program, run: Run) -> str:
+    other = "" if name == methods.fastest(program) else f', or pass method="{methods.fastest(program)}"'
+    if run.exhausted:
+        return f"Raise {'time_limit=' if run.iterations_left else 'max_iterations='}{other}."
+    return f"Pass a larger tolerance={' or eta=' if run.etas else ''}{other}."

@@ -1,0 +1,1 @@
+"""The standard form that every solver takes, and the way back to the user's problem."""

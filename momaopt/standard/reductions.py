@@ -1,0 +1,152 @@
+"""Changes of a program's shape, each paired with its inverse. One that has nothing to do returns None."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from momaopt.arrays.cells import Array, Cells, Grid, Listed, Plan
+from momaopt.problems.program import Answer, Entropic, Program, Term
+from momaopt.standard.flow import NoPlanError
+
+Duals = tuple[Array, Array]
+
+# A cell that has to stay empty gets duals under which it would carry this share of its lines' sums.
+NEGLIGIBLE = 1e-20
+
+
+class Reduction(NamedTuple):
+    """A reduced program, the map of its answers back, and the map of starting duals forward."""
+
+    program: Program
+    back: Callable[[Answer], Answer]
+    forward: Callable[[Array, Array], Duals] = lambda rows, columns: (rows, columns)
+
+
+def levels(program: Program, i: Array, j: Array, amounts: Array) -> Any:
+    """The reduced gain at which the cells (i, j) carry these amounts."""
+    if program.term is None:
+        return 0.0
+    return np.where(program.dummy & (j == program.cells.m - 1), 0.0, program.term.at(i, j).level(amounts))
+
+
+def without_pinned_cells(program: Program) -> Reduction | None:
+    """Take the cells that must be full out of the sums."""
+    if (pinned := program.pinned) is None:
+        return None
+    left = []
+    for required, used in zip((program.row_sums, program.column_sums), pinned.sums()):
+        left.append(np.where(np.abs(required - used) <= 1e-12 * required, 0.0, required - used))
+        if (left[-1] < 0).any():
+            raise NoPlanError
+    gain = program.gain.copy()
+    gain.flat[program.cells.positions(pinned.cells.i, pinned.cells.j)] = -np.inf
+    reduced = replace(program, gain=gain, row_sums=left[0], column_sums=left[1], pinned=None)
+    return Reduction(reduced, lambda answer: answer._replace(plan=answer.plan.plus(pinned)))
+
+
+def transposed(program: Program) -> Reduction:
+    """Swap rows and columns."""
+    cells, gain = Plan(program.cells, program.gain).transposed()
+    capacity = None if program.capacity is None else Plan(program.cells, program.capacity).transposed().amounts
+    term = old = program.term
+    if old is not None:
+        entropic = old.entropic and Entropic(old.entropic.eta, old.entropic.columns, old.entropic.rows)
+        term = Term(lambda i, j: old.at(j, i), entropic)
+    limits = None if program.limits is None else "rows" if program.limits == "columns" else "columns"
+    return Reduction(
+        Program(cells, gain, program.column_sums, program.row_sums, capacity, term, limits, None, program.complete),  # type: ignore[arg-type]
+        lambda answer: Answer(answer.plan.transposed(), answer.column_duals, answer.row_duals),
+        lambda rows, columns: (columns, rows),
+    )
+
+
+def with_dummy_column(program: Program) -> Reduction | None:
+    """Turn upper limits on the rows into equations, with a last column that takes what they leave unused."""
+    if program.limits is None:
+        return None
+    old, n, m = program.cells, program.cells.n, program.cells.m
+    demand = math.fsum(program.column_sums.tolist())
+    # A limit beyond all demand never binds, and a huge one would swamp the other sums.
+    row_sums = np.minimum(program.row_sums, 2 * demand or 1.0)
+    unused = max(0.0, math.fsum([*row_sums.tolist(), *(-program.column_sums).tolist()]))
+    cells: Cells = Grid(n, m + 1)
+    if isinstance(old, Listed):
+        cells, order = Listed.sorting(n, m + 1, np.append(old.i, np.arange(n)), np.append(old.j, np.full(n, m)))
+
+    def widened(data: Array, fill: float) -> Array:
+        extra = np.full(n, fill)
+        return np.column_stack([data, extra]) if isinstance(old, Grid) else np.append(data, extra)[order]
+
+    def back(answer: Answer) -> Answer:
+        # The dummy's dual is zero, which makes the others true shadow prices.
+        shift = answer.column_duals[-1]
+        plan = part(answer.plan, np.ones(n, bool), np.arange(m + 1) < m)
+        return Answer(plan, answer.row_duals + shift, answer.column_duals[:-1] - shift)
+
+    reduced = replace(
+        program,
+        cells=cells,
+        gain=widened(program.gain, 0.0),
+        row_sums=row_sums,
+        column_sums=np.append(program.column_sums, unused),
+        capacity=None if program.capacity is None else widened(program.capacity, np.inf),
+        term=_renumbered(program.term, np.arange(n), np.append(np.arange(m), m - 1)),
+        limits=None,
+        dummy=True,
+    )
+    return Reduction(reduced, back, lambda rows, columns: (rows, np.append(columns, 0.0)))
+
+
+def without_empty_lines(program: Program) -> Reduction | None:
+    """Drop the rows and columns whose sum is zero. They come back empty, with the least duals that keep them so."""
+    live_rows, live_columns = program.row_sums > 0, program.column_sums > 0
+    if live_rows.all() and live_columns.all():
+        return None
+    rows, columns, old = np.flatnonzero(live_rows), np.flatnonzero(live_columns), program.cells
+    cells, gain = part(Plan(old, program.gain), live_rows, live_columns)
+
+    def back(answer: Answer) -> Answer:
+        inner, amounts = answer.plan
+        if isinstance(inner, Grid):
+            plan = Plan(Grid(old.n, old.m), np.zeros((old.n, old.m)))
+            plan.amounts[np.ix_(rows, columns)] = amounts
+        else:
+            plan = Plan(Listed(old.n, old.m, rows[inner.i], columns[inner.j]), amounts)
+        lam, mu = np.full(old.n, np.inf), np.zeros(old.m)
+        lam[rows], mu[columns] = answer.row_duals, answer.column_duals
+        worth = program.gain - levels(program, old.i, old.j, np.array(NEGLIGIBLE * (program.mass or 1.0)))
+        mu = np.where(live_columns, mu, np.nan_to_num(old.column_max(worth - lam[old.i]), neginf=0.0))
+        lam = np.where(live_rows, lam, np.nan_to_num(old.row_max(worth - mu[old.j]), neginf=0.0))
+        return Answer(plan, lam, mu)
+
+    reduced = replace(
+        program,
+        cells=cells,
+        gain=gain,
+        row_sums=program.row_sums[rows],
+        column_sums=program.column_sums[columns],
+        capacity=None if program.capacity is None else part(Plan(old, program.capacity), live_rows, live_columns)[1],
+        term=_renumbered(program.term, rows, columns),
+        dummy=program.dummy and bool(live_columns[-1]),
+    )
+    return Reduction(reduced, back, lambda lam, mu: (lam[rows], mu[columns]))
+
+
+def part(table: Plan, rows: Array, columns: Array) -> Plan:
+    """The data in the rows and columns that two masks keep."""
+    cells, data = table
+    n, m = int(rows.sum()), int(columns.sum())
+    if isinstance(cells, Grid):
+        return Plan(Grid(n, m), data[np.ix_(rows, columns)])
+    keep = rows[cells.i] & columns[cells.j]
+    return Plan(Listed(n, m, (np.cumsum(rows) - 1)[cells.i[keep]], (np.cumsum(columns) - 1)[cells.j[keep]]), data[keep])
+
+
+def _renumbered(term: Term | None, rows: Array, columns: Array) -> Term | None:
+    if term is None:
+        return None
+    entropic = term.entropic and Entropic(term.entropic.eta, term.entropic.rows[rows], term.entropic.columns[columns])
+    return Term(lambda i, j: term.at(rows[i], columns[j]), entropic)
