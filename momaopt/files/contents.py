@@ -30,6 +30,7 @@ class Contents:
     aversion: pd.Series | None = None
     capacity: Any = None
     fields: tuple[Hashable, Hashable] | None = None
+    typed_transposed: bool = False
 
     def transposed(self) -> "Contents":
         return replace(

@@ -44,7 +44,8 @@ def split(text: str, name: str, max_cells: int) -> Sheet:
         delimiter, text = declared[1], text[declared.end() :]
     else:
         sample = list(islice(filter(str.strip, io.StringIO(text[:2_000_000], newline="")), PREAMBLE))
-        delimiter = max(DELIMITERS, key=lambda candidate: _fit(sample, candidate))
+        scores = [_fit(sample, candidate) for candidate in DELIMITERS]
+        delimiter = DELIMITERS[scores.index(max(scores))] if any(scores) else ","
     cells: list[str] = []
     lengths: list[int] = []
     widest = 0

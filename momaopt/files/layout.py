@@ -1,13 +1,15 @@
 """Find a tableau among titles and notes: its header, its labels, and the lines that hold sums and weights."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from momaopt.errors import InputError, listing
 from momaopt.files import names
-from momaopt.files.numbers import is_entry, is_number
+from momaopt.files.numbers import is_entry, is_number, readings
 from momaopt.files.sheets import PREAMBLE, Sheet, Unreadable, shown
 
 # The labels stand within this many columns of the left edge.
@@ -45,7 +47,7 @@ def locate(sheet: Sheet, sums_row: str | None, sums_column: str | None) -> Layou
     beside = [j for j in range(cells.shape[1]) if j != left]
     bottom, row_rivals = _sums_line(sheet, below, left, sums_row)
     right, column_rivals = _sums_line(side, beside, top, sums_column)
-    headed = [j for j in beside if j > left and j != right and cells[top, j]]
+    headed = [j for j in beside if j != right and cells[top, j]]
     rows = _rows(sheet, below, left, headed, bottom, right)
     columns = _columns(sheet, beside, top, left, rows, bottom, right)
     return Layout(
@@ -65,7 +67,7 @@ def _names_sums(text: str, given: str | None) -> bool:
 
 
 def _corner(sheet: Sheet, sums_row: str | None, sums_column: str | None) -> tuple[int, int]:
-    """The header is the first row to name the sums, given that a row further down, and further left, names them too."""
+    """The header is the fullest row to name the sums, given that a row further down names them too."""
     cells, counts = sheet.cells, sheet.filled.sum(axis=1)
     feet = [
         (i, j)
@@ -73,15 +75,17 @@ def _corner(sheet: Sheet, sums_row: str | None, sums_column: str | None) -> tupl
         for i, text in enumerate(cells[:, j])
         if _names_sums(text, sums_row) and counts[i] > 1
     ]
-    fallback = None
-    for top in range(min(len(cells), PREAMBLE)):
+    corners, end = [], min(len(cells), PREAMBLE)
+    for top in range(end):
         heads = [j for j, text in enumerate(cells[top]) if _names_sums(text, sums_column)] if counts[top] > 1 else []
-        for left in (j for i, j in feet if heads and i > top):
-            if left < heads[-1]:
-                return top, left
-            fallback = fallback or (None if left in heads else (top, left))
-    if fallback:
-        return fallback
+        for i, left in feet:
+            if top < min(i, end) and set(heads) - {left}:
+                corners.append((left < heads[-1], counts[top], -top, -left))
+                # Whatever lies below these sums is not this table's header.
+                end = min(end, i) if left < heads[-1] else end
+    if corners:
+        *_, top, left = max(corners)
+        return -top, -left
     # One of the sums is missing. The likeliest corner lets the message list the labels that there are.
     top = int(np.argmax(counts >= max(counts.max() - 1, 2)))
     return top, int(np.argmax(sheet.filled[top:].sum(axis=0) * 2 >= len(cells) - top))
@@ -134,35 +138,38 @@ def _sums_line(sheet: Sheet, lines: list[int], left: int, given: str | None) -> 
 
 
 def _rows(sheet: Sheet, lines: list[int], left: int, headed: list[int], bottom: int, right: int) -> list[int]:
-    """The table's rows. When in doubt a row is kept: a note then gives an error, where a lost row would give none."""
+    """The table's rows. A doubtful row is kept: a note then gives an error, but a lost row would give none."""
     cells = sheet.cells
     kept: list[int] = []
     waiting: list[int] = []
     for i in lines:
-        label, values = cells[i, left], cells[i, headed]
-        if i == bottom or (is_entry(cells[i, right]) and not (names.is_remark(label) and not all(values))):
-            belongs = True
-        elif names.is_remark(label) or not (label or any(map(is_entry, values))):
+        label, values, total = cells[i, left], cells[i, headed], cells[i, right]
+        word = names.keyword(label)
+        if i == bottom or (is_number(total) and not names.is_remark(label)):
+            kept += [*waiting, i]
+            waiting = []
             continue
-        elif not any(values):
-            belongs = False
-        else:
-            entries, filled = sum(map(is_entry, values)), sum(map(bool, values))
-            follows = kept and kept[-1] > bottom and sheet.down[i] == sheet.down[kept[-1]] + 1
-            belongs = (
-                names.keyword(label) in names.SPECIAL
-                or entries > max(1, len(values) / 2)
-                or bool(follows and (entries or filled == len(values)))
-                or (filled == len(values) and any(map(str.isdigit, cells[i, right][:1])))
-            )
+        entries, filled = sum(map(is_entry, values)), sum(map(bool, values))
+        numeric = entries > max(1, len(values) / 2) or (entries and is_entry(total))
+        if (names.is_remark(label) and not numeric) or not (filled or total or kept):
+            continue
+        if (not label or word in names.UNITS) and not any(map(is_number, values)):
+            continue
+        follows = kept and kept[-1] > bottom and sheet.down[i] == sheet.down[kept[-1]] + 1
+        belongs = (
+            numeric
+            or is_entry(total)
+            or (filled and word in names.SPECIAL)
+            or (follows and (entries or filled == len(values)))
+            or (filled == len(values) and total[:1].isdigit())
+        )
         if belongs:
-            # What looked like a note is not one if the table goes on below it.
-            kept += [*(k for k in waiting if kept or sheet.filled[k].sum() > 1), i]
+            kept += [*waiting, i]
             waiting = []
         else:
+            # What looks like a note is not one if the table goes on below it.
             waiting.append(i)
-    # A line such as "From" or "Plants" may stand between the header and the first row.
-    return [i for k, i in enumerate(kept) if k or i == bottom or any(map(is_entry, cells[i, [*headed, right]]))]
+    return kept
 
 
 def _columns(
@@ -176,15 +183,22 @@ def _columns(
             kept.append(j)
         elif j < left:
             if heading and is_number(summed):
-                raise InputError(
-                    f"{sheet.place(top, j, heading)} heads a column of numbers to the left of the labels. "
-                    "Move it to their right, or delete it."
-                )
-        elif is_entry(summed) or any(is_number(text) or isinstance(text, Unreadable) for text in cells[rows, j]):
-            kept.append(j)
-        elif heading and j < right and (summed or all(not text or is_entry(text) for text in cells[rows, j])):
-            kept.append(j)
+                if _counts_up(cells[rows, j]):
+                    raise InputError(
+                        f"{sheet.place(top, j, heading)} seems to head a numbering of the rows. "
+                        "Delete the column or, if it holds values, move it to the right of the labels."
+                    )
+                kept.append(j)
+        else:
+            numeric = any(is_number(text) or isinstance(text, Unreadable) for text in cells[rows, j])
+            unfinished = heading and j < right and (summed or all(not t or is_entry(t) for t in cells[rows, j]))
+            if numeric or unfinished or is_entry(summed):
+                kept.append(j)
     return kept
+
+
+def _counts_up(texts: Iterable[str]) -> bool:
+    return all(readings(below)[0] == readings(above)[0] + 1 for above, below in pairwise(texts))
 
 
 def _roles(sheet: Sheet, lines: list[int], left: int, sums: int, crossing: int, rivals: list[int]) -> Lines:

@@ -1,6 +1,7 @@
 """Read a problem in long form: a file of cells, with the sums in files of their own."""
 
 import os
+import re
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,9 @@ from momaopt.files.numbers import Numbers, is_entry, is_number
 from momaopt.files.records import read_records, refuse_overflow
 from momaopt.files.sheets import PREAMBLE, Options, Sheet, shown
 from momaopt.problems import labels
+
+# What stands where a number should, so that its line is reported rather than taken for a header or a note.
+FAILED_NUMBER = re.compile(r"#[A-Z/0]+[!?]?|n/?a|nan|null|\?+|\d+[.,]?\d* ?[a-z]{1,4}", re.IGNORECASE)
 
 
 def read_long(
@@ -114,7 +118,7 @@ def read_sums(sheet: Sheet, decimal: str | None) -> pd.Series:
     """A file of labels and amounts, with or without a header."""
     cells, counts = sheet.cells, sheet.filled.sum(axis=1)
     remarks = [names.is_remark(cells[i, j]) for i, j in enumerate(sheet.filled.argmax(axis=1))]
-    lines = [i for i, row in enumerate(cells) if counts[i] > 1 and not remarks[i] and any(map(is_entry, row))]
+    lines = [i for i, row in enumerate(cells) if counts[i] > 1 and not remarks[i] and any(map(_is_amount, row))]
     if not lines:
         raise InputError(f"{sheet.name} has no sums. Give a line for each: a label and an amount.")
     left, right = np.flatnonzero(sheet.filled[lines].sum(axis=0) > 0)[:2]
@@ -131,6 +135,10 @@ def read_sums(sheet: Sheet, decimal: str | None) -> pd.Series:
     index = sheet.labels(lines, left)
     amounts = Numbers.parse(sheet, cells[lines, right], decimal, lambda k: sheet.place(lines[k], right, index[k]))
     return pd.Series(amounts.resolve({}, "Give a number that is zero or more.", signed=False), index)
+
+
+def _is_amount(text: str) -> bool:
+    return is_entry(text) or bool(FAILED_NUMBER.fullmatch(text))
 
 
 def _without_total(sums: pd.Series, listed: Array) -> pd.Series:

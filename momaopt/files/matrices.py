@@ -23,7 +23,9 @@ def read_matrix(
         other, head, side = _corner(sheet, columns, rows)
         if other > score:
             sheet, top, left = sheet.transposed, side, head
-    down, across = range(top + 1, len(sheet.cells)), range(left + 1, sheet.cells.shape[1])
+    down = list(range(top + 1, len(sheet.cells)))
+    # To the left of the labels, anything but a known column is a numbering or a grouping of the rows.
+    across = [j for j, k in enumerate(columns.find(sheet.cells[top])) if j > left or (j < left and k >= 0)]
     # What the rows leave unused makes a column, and the other way round.
     i = _lines(sheet, down, left, rows, across, names.SLACK if slack_side == "columns" else ())
     j = _lines(sheet.transposed, across, top, columns, i, names.SLACK if slack_side == "rows" else ())
@@ -33,24 +35,24 @@ def read_matrix(
 def _corner(sheet: Sheet, rows: Known, columns: Known) -> tuple[int, int, int]:
     """How many labels are found, with the header and the column of labels that hold the most."""
     cells, best = sheet.cells, (-1, 0, 0)
-    for left in range(min(cells.shape[1] - 1, MARGIN)):
+    for left in range(min(cells.shape[1], MARGIN)):
         found = rows.find(cells[:, left])
         for top in range(min(len(cells), PREAMBLE)):
             score = len(set(found[top + 1 :].tolist()) - {-1})
             if score + len(columns) <= best[0]:
                 break
-            score += columns.count(cells[top, left + 1 :])
+            score += columns.count(np.delete(cells[top], left))
             best = (score, top, left) if score > best[0] else best
     return best
 
 
 def _lines(
-    sheet: Sheet, lines: range, left: int, known: Known, others: Collection[int], slack: Collection[str]
+    sheet: Sheet, lines: list[int], left: int, known: Known, others: Collection[int], slack: Collection[str]
 ) -> list[int]:
     """The row of each known label. Any other row must be a total, a line for the slack or a note."""
     labels, where = sheet.cells[:, left], np.full(len(known), -1)
     strangers = []
-    for i, k in zip(lines, known.find(labels[lines.start :])):
+    for i, k in zip(lines, known.find(labels[lines])):
         if k >= 0 and where[k] >= 0:
             raise InputError(
                 f"{sheet.name}: cells {sheet.address(where[k], left)} and {sheet.address(i, left)} both hold the "

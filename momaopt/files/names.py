@@ -31,6 +31,8 @@ SPECIAL = SUMS | WEIGHT | AVERSION
 SLACK = {"dummy", "unused", "unmet", "slack", "surplus", "shortage"} | {
     f"dummy {word}" for word in ("row", "column", "source", "destination", "supply", "demand")
 }
+UNITS = {"unit", "units"}
+REMARK = re.compile(r"#\s|//|(sources?|notes?)\s*:|(total (cost|profit)|objective( value)?)\W*$", re.IGNORECASE)
 FIELDS = {
     "row": {"row", "from", "source", "origin"},
     "column": {"column", "to", "destination"},
@@ -63,7 +65,7 @@ def kind_in(text: str) -> str | None:
 
 def is_remark(text: str) -> bool:
     """Whether a line that starts so is a comment, a note or a result, even with a number in it."""
-    return bool(re.match(r"#\s|//|(sources?|notes?)\s*:|total (cost|profit)|objective", text, re.IGNORECASE))
+    return bool(REMARK.match(text))
 
 
 def folded(text: str) -> str:

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import chain
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -42,6 +42,7 @@ SIGNS = {"": 1.0, "+": 1.0, "-": -1.0, "()": -1.0}
 # Accounting formats show zero as a currency sign and a dash.
 ACCOUNTING_ZERO = re.compile(rf"{SIGN} *-|- *{SIGN}")
 SIMPLE = re.compile(r"-?\d+(?:([.,])(\d+))?(?:[eE][-+]?\d+)?")
+LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
 DECIMAL = re.compile(r"(\d+\.?\d*|\.\d+)(?:[eE]([-+]?\d{1,4}))?")
 GROUPED = re.compile(r"(?:[1-9]\d{0,2}([, '])\d{3}(?:\1\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3})(?:\.\d*)?")
 FRACTION = re.compile(r"(?:(\d+) +)?(\d+) */ *([1-9]\d*)")
@@ -61,8 +62,9 @@ def readings(text: str) -> tuple[float, float]:
     if simple := SIMPLE.fullmatch(text):
         if not simple[1]:
             return (value := float(text)), value
-        if len(simple[2]) != 3 or text[0] == "0":
-            return (float(text), NAN) if simple[1] == "." else (NAN, float(text.replace(",", ".")))
+        grouped = len(simple[2]) == 3 and LIKE_THOUSANDS.fullmatch(text)
+        whole = float(text.replace(simple[1], "")) if grouped else NAN
+        return (float(text), whole) if simple[1] == "." else (whole, float(text.replace(",", ".")))
     return _dressed(text) if len(text) <= LONGEST else (NAN, NAN)
 
 
@@ -107,7 +109,7 @@ def is_entry(text: str) -> bool:
 
 @dataclass(frozen=True)
 class Numbers:
-    """A file's cells with their values, NaN where there is no number. ``spots`` are the positions that ``place`` names."""
+    """Cells with their values, NaN where there is no number. ``spots`` are the positions that ``place`` names."""
 
     texts: Array
     values: Array
@@ -126,8 +128,8 @@ class Numbers:
         _require_one_currency(flat, ~np.isnan(values), place)
         return cls(texts, values.reshape(texts.shape), np.arange(flat.size).reshape(texts.shape), place)
 
-    def __getitem__(self, part: object) -> "Numbers":
-        return Numbers(*(array[part] for array in (self.texts, self.values, self.spots)), self.place)  # type: ignore[call-overload]
+    def __getitem__(self, part: Any) -> "Numbers":
+        return Numbers(self.texts[part], self.values[part], self.spots[part], self.place)
 
     def resolve(self, marks: Mapping[str, float], remedy: str, blank_remedy: str = "", signed: bool = True) -> Array:
         """The values as a new array, with ``marks`` for what is not a number. Anything else is an error."""
@@ -176,7 +178,7 @@ def _settle(texts: Array, point: Array, comma: Array, delimiter: str | None, dec
     # Where commas separate the cells, a point is a decimal point.
     if not len(doubtful) or (delimiter == "," and any("." in text for text in texts[doubtful])):
         return "."
-    k = doubtful[0]
+    k = int(doubtful[0])
     raise InputError(
         f"{place(k)} is {texts[k]!r}, and no other number shows which mark is the decimal one. "
         f'Pass decimal="." to read it as {point[k]:g}, or decimal="," to read it as {comma[k]:g}.'
@@ -186,5 +188,5 @@ def _settle(texts: Array, point: Array, comma: Array, delimiter: str | None, dec
 def _require_one_currency(texts: Array, numeric: Array, place: Place) -> None:
     signs = list(dict.fromkeys(re.findall(SIGN, "".join(texts[numeric]))))
     if len(signs) > 1:
-        first, second = (next(k for k in np.flatnonzero(numeric) if sign in texts[k]) for sign in signs[:2])
+        first, second = (next(int(k) for k in np.flatnonzero(numeric) if sign in texts[k]) for sign in signs[:2])
         raise InputError(f"{place(second)} is in {signs[1]} but {place(first)} is in {signs[0]}. Use one currency.")

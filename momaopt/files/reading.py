@@ -49,7 +49,7 @@ def read(
 
     Args:
         path: the file, or ``"-"`` for standard input.
-        kind: ``"cost"``, ``"profit"``, ``"reward"``, ``"disutility"`` or ``"seed"``; by default, the corner cell's word.
+        kind: ``"cost"``, ``"profit"``, ``"reward"``, ``"disutility"`` or ``"seed"``; by default, the corner's word.
         sheet: the sheet of a workbook that has several tables.
         encoding: the code page of text that is not Unicode, such as ``"cp1252"``.
         decimal: ``"."`` or ``","``, where the numbers do not show it.
@@ -107,7 +107,10 @@ def _capacity(given: Any, contents: Contents, options: Options) -> Any:
     if contents.fields and given != "-" and not os.path.exists(given):  # noqa: PTH110
         raise InputError(f'capacity="{given}" is neither a field of {contents.name} nor a file. Check its spelling.')
     rows, columns = contents.row_sums.index, contents.column_sums.index
-    cells = read_matrix(load(given, options, main=False), names.Known(rows), names.Known(columns), options.decimal)
+    sheet = load(given, options, main=False)
+    # Where rows and columns have the same labels, capacities are taken to be laid out like the tableau.
+    sheet = sheet.transposed if contents.typed_transposed else sheet
+    cells = read_matrix(sheet, names.Known(rows), names.Known(columns), options.decimal)
     return pd.DataFrame(capacities_of(cells), rows, columns, copy=False)
 
 

@@ -36,7 +36,7 @@ def read_records(
     cells, lines = sheet.cells, np.arange(start, len(sheet.cells))
     found = [labels.find(cells[start:, field]) for labels, field in zip(known, fields)]
     keep = (found[0] >= 0) & (found[1] >= 0)
-    for k in np.flatnonzero(~keep):
+    for k in np.flatnonzero(~keep).tolist():
         record, side = cells[start + k], int(found[0][k] >= 0)
         label = record[fields[side]]
         if np.array_equal(record, header) or (slack[side] and names.keyword(label) in names.SLACK):
@@ -58,7 +58,7 @@ def read_records(
         line = lines[position // len(columns)]
         return sheet.place(line, columns[position % len(columns)], *cells[line, fields[:2]])
 
-    return Records(i, j, Numbers.parse(sheet, cells[np.ix_(lines, columns)], decimal, place_of))
+    return Records(i, j, Numbers.parse(sheet, cells[lines[:, None], columns], decimal, place_of))
 
 
 def refuse_overflow(sheet: Sheet, lines: Array, columns: list[int]) -> None:
@@ -78,6 +78,6 @@ def _refuse_repeats(sheet: Sheet, lines: Array, pairs: Array, fields: list[int])
         first, second = lines[pairs == pairs[repeated.argmax()]][:2]
         row, column = sheet.cells[first, fields[:2]]
         raise InputError(
-            f"{sheet.name}: lines {sheet.down[first] + 1} and {sheet.down[second] + 1} both list ({row!r}, {column!r}). "
-            "Keep one record for each pair, or add them up."
+            f"{sheet.name}: lines {sheet.down[first] + 1} and {sheet.down[second] + 1} both list "
+            f"({row!r}, {column!r}). Keep one record for each pair, or add them up."
         )

@@ -1,5 +1,6 @@
 """A file's cells as a grid of text that remembers where each cell stood."""
 
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -94,7 +95,8 @@ class Sheet:
                 f"{self.place(i, j)} is blank, so its {self.line} has no label. Give it one, or clear the {self.line}."
                 + self.comma_hint
             )
-        return str(cell)
+        # An accent typed as two characters looks the same, and should be the same.
+        return unicodedata.normalize("NFC", str(cell))
 
     def labels(self, rows: Iterable[int], j: int) -> list[str]:
         """The labels in a column, which must all differ."""

@@ -64,6 +64,7 @@ def read_tableau(
         row_weights=by_row(columns.weights),
         column_weights=None if rows.weights is None else edge(cells[down.index(rows.weights), j], header),
         aversion=by_row(columns.aversion),
+        typed_transposed=sheet.flipped,
     )
     _check_grand_total(contents, cells.values[n, m], cells.place(cells.spots[n, m]), sheet.comma_hint)
     return contents

@@ -17,13 +17,13 @@ import pandas as pd
 
 from momaopt.errors import InputError, listing
 from momaopt.files.delimited import guarded
+from momaopt.files.numbers import LIKE_THOUSANDS
 from momaopt.files.sheets import Stored
 from momaopt.files.sources import FilePath
 from momaopt.files.workbooks import LAST_COLUMN, LAST_ROW
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx")
 NEEDS_QUOTES = re.compile(r'[,;\t|"\r\n]|^sep=', re.IGNORECASE)
-LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 LONGEST_CELL = 32_767
 
