@@ -151,6 +151,7 @@ def test_labels_stay_as_typed(load):
     lines = [f"cost,{','.join(labels)},supply", *(f"{label}{',1' * 9}" for label in labels), "demand" + ",1" * 8]
     problem = load("\n".join(lines))
     assert problem.rows.tolist() == problem.columns.tolist() == labels
+    assert load(CLEAN.replace("Lyon", "Le\u00a0Mans")).rows[0] == "Le Mans"
 
 
 def test_two_candidates_for_the_sums(load):

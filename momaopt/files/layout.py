@@ -132,8 +132,8 @@ def _sums_line(sheet: Sheet, lines: list[int], left: int, given: str | None) -> 
         raise InputError(f"{sheet.name} has no {line} labelled {given!r}.{ends} Pass {option} with the label as typed.")
     usual = "demand" if line == "row" else "supply"
     raise InputError(
-        f'{sheet.name} has no {line} of sums.{ends} Add one labelled "{usual}" or "total", or name yours with {option}. '
-        "For a list of cells, give the sums with row_sums= and column_sums=."
+        f'{sheet.name} has no {line} of sums.{ends} Add one labelled "{usual}" or "total", '
+        f"or name yours with {option}. For a list of cells, give the sums with row_sums= and column_sums=."
     )
 
 

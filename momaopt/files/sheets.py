@@ -95,8 +95,8 @@ class Sheet:
                 f"{self.place(i, j)} is blank, so its {self.line} has no label. Give it one, or clear the {self.line}."
                 + self.comma_hint
             )
-        # An accent typed as two characters looks the same, and should be the same.
-        return unicodedata.normalize("NFC", str(cell))
+        # A hard space, or an accent typed as two characters, looks like the usual one and should equal it.
+        return unicodedata.normalize("NFC", str(cell)).replace("\u00a0", " ").replace("\u202f", " ")
 
     def labels(self, rows: Iterable[int], j: int) -> list[str]:
         """The labels in a column, which must all differ."""
