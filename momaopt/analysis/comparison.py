@@ -21,7 +21,7 @@ from momaopt.solution import Solution, objective_of
 from momaopt.solving import Progress, reporter, solve
 
 # The default ladder, as shares of the spread.
-LADDER = (1e-1, 1e-2, 1e-3, 1e-4)
+LADDER = (0.3, 0.1, 0.03, 0.01, 0.001)
 # A cell is in use if it carries more than this share of the smaller of its two sums.
 IN_USE = 1e-6
 
@@ -66,7 +66,7 @@ def compare(
     """Solve a problem exactly, and regularized at each eta from the largest down, each solve starting from the last.
 
     Args:
-        etas: by default about 0.1, 0.01, 0.001 and 0.0001 times ``problem.spread``. A concave problem has none.
+        etas: by default about 0.3, 0.1, 0.03, 0.01 and 0.001 times ``problem.spread``. A concave problem has none.
         methods: each runs wherever it applies: on the problem itself, on the ladder, or both.
         executor: any `concurrent.futures` executor. Each solve is then a task of its own, and starts afresh.
 
@@ -116,13 +116,9 @@ def _ladder(problem: Problem, etas: Any, regularizer: str | Utility) -> list[flo
         program_of(problem, None, regularizer)
         return []
     program = program_of(problem, 1.0, regularizer)
-    assert program.term is not None
     # For entropy eta is a width in the values' own units; for other regularizers the width depends on the amounts.
-    i, j = int(np.argmax(program.row_sums)), int(np.argmax(program.column_sums))
-    typical = np.array(program.mass / max(problem.shape) or 1.0)
-    width = float(typical * program.term.at(i, j).stiffness(typical))
-    first = 1.0 if program.term.entropic else 10.0
-    return [float(f"{first * share * problem.spread / width:.2g}") for share in LADDER]
+    width = program.width if program.mass else 1.0
+    return [float(f"{share * problem.spread / width:.2g}") for share in LADDER]
 
 
 def _jobs(
@@ -160,7 +156,7 @@ def _line(solution: Solution, exact: Solution) -> dict[str, Any]:
         "method": solution.method,
         "eta": solution.eta or 0.0,
         "objective": solution.objective,
-        "gap": solution.problem._sign * (exact.objective - solution.objective) + 0.0,
+        "gap": _gap(solution, exact),
         "bound": _bound(solution, exact),
         "distance": _distance(solution._answer.plan, exact._answer.plan) / (program.mass or 1.0),
         "cells_used": int(in_use.sum()),
@@ -171,6 +167,12 @@ def _line(solution: Solution, exact: Solution) -> dict[str, Any]:
     }
     payoffs = solution.payoffs
     return line if payoffs is None else line | {f"payoff {row}": payoff for row, payoff in payoffs.items()}
+
+
+def _gap(solution: Solution, exact: Solution) -> float:
+    """Zero if the rounding in the sums explains the difference."""
+    gap = solution.problem._sign * (exact.objective - solution.objective)
+    return gap if abs(gap) > min(1e-9, 2 * solution.certificate.margin_error + 1e-15) * abs(exact.objective) else 0.0
 
 
 def _distance(plan: Plan, exact: Plan) -> float:
@@ -189,8 +191,9 @@ def _bound(solution: Solution, exact: Solution) -> float:
     sums = [program.row_sums, program.column_sums]
     if solution.regularizer == "entropy" and program.limits is None:
         return solution.eta * min(float(x[x > 0] @ np.log(program.mass / x[x > 0])) for x in sums)
-    if solution.regularizer == "quadratic" and not problem._weighted:
-        return solution.eta / 2 * min(float(x @ x) for x in sums)
+    if solution.regularizer == "quadratic":
+        (r, c), p, q = sums, problem._p, problem._q
+        return solution.eta / 2 * float(min(r @ (r / p) / q.min(), c @ (c / q) / p.min()))
     at_solution, at_exact = (
         objective_of(program, x._answer.plan) - problem._sign * x.objective for x in (solution, exact)
     )

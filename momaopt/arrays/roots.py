@@ -11,11 +11,9 @@ import numpy as np
 from momaopt.arrays.cells import Array
 from momaopt.arrays.rounding import EPSILON
 
-MOST_STEPS = 300
-
 
 def increasing_root(
-    equation: Callable[[Array], tuple[Array, Array]], guess: Array, reach: float | Array, accuracy: float | Array
+    equation: Callable[[Array], tuple[Array, Array]], guess: Array, reach: float | Array, accuracy: float | Array, most_steps: int = 300
 ) -> Array:
     """Newton's method, kept inside a bracket, until ``|value| <= accuracy`` or the bracket has closed.
 
@@ -29,7 +27,7 @@ def increasing_root(
     low, high = np.full(z.shape, -np.inf), np.full(z.shape, np.inf)
     last_size = np.full(z.shape, np.inf)
     with np.errstate(all="ignore"):
-        for _ in range(MOST_STEPS):
+        for _ in range(most_steps):
             value, slope = equation(z)
             size = np.abs(value)
             low, high = np.where(value < 0, z, low), np.where(value > 0, z, high)

@@ -15,6 +15,7 @@ from momaopt.certificates.certificate import Certificate
 from momaopt.certificates.feasibility import Feasibility, check_feasibility
 from momaopt.problems.base import Problem
 from momaopt.problems.program import Answer, Curve, Program
+from momaopt.problems.spread import spread_under
 
 # A cell within this share of its best amount has a gap of half its square, far below any tolerance.
 AGREEMENT = 1e-8
@@ -44,13 +45,20 @@ def judge(problem: Problem, program: Program, answer: Answer, tolerance: float) 
 
 def _gaps(program: Program, answer: Answer, achieved: Feasibility, tolerance: float) -> Gaps:
     plan, lam, mu = answer
-    r, c, spread = program.row_sums, program.column_sums, program.profile.spread
+    r, c, spread = program.row_sums, program.column_sums, program.resolution
+    if not program.complete:
+        spread = spread_under(program.cells, program.gain, lam, mu, spread)
+    background = max(SPREAD_ROUNDING * spread, EPSILON * np.sqrt(len(r) + len(c)) * program.resolution)
     positions = _suspects(program, answer, tolerance)
     cells = program.cells.at(positions)
     gain, capacity = program.gain.take(positions), program.capacity_at(positions)
     x = np.maximum(gather(plan.cells, plan.amounts, cells, 0.0), 0.0)
     reduced = less_both(gain, lam[cells.i], mu[cells.j])
-    noise = ROUNDING * (np.abs(gain) + np.abs(lam[cells.i]) + np.abs(mu[cells.j])) + SPREAD_ROUNDING * spread
+    noise = ROUNDING * (np.abs(gain) + np.abs(lam[cells.i]) + np.abs(mu[cells.j])) + background
+    typical_gain = np.abs(gain) @ x / (program.mass or 1.0)
+    if program.term is not None:
+        # Duals pass through sums of that size on their way, and a concave gap would magnify their rounding.
+        noise += ROUNDING * typical_gain
     smaller_sum = np.minimum(r[cells.i], c[cells.j])
     if program.pinned is not None:
         # A pinned cell has no choice: whatever its reduced gain, all that counts is whether it is full.
@@ -63,7 +71,7 @@ def _gaps(program: Program, answer: Answer, achieved: Feasibility, tolerance: fl
         binds = capacity <= smaller_sum
         dual_error = float(reduced[~binds].max(initial=0.0))
         gaps = np.where(reduced < 0, -reduced * x, reduced * np.where(binds, np.maximum(capacity - x, 0.0), 0.0))
-        row_unit = column_unit = np.clip(np.abs(gain) @ x / (program.mass or 1.0), 1e-3 * spread, spread)
+        row_unit = column_unit = np.clip(typical_gain, 1e-3 * spread, spread)
     else:
         curve = program.term.at(cells.i, cells.j)
         gaps = _concave_gaps(curve, x, reduced, noise, np.minimum(capacity, 2 * smaller_sum))
@@ -73,7 +81,7 @@ def _gaps(program: Program, answer: Answer, achieved: Feasibility, tolerance: fl
     if program.limits is not None:
         by_rows = program.limits == "rows"
         duals, others, limit, used = (lam, mu, r, achieved.row_sums) if by_rows else (mu, lam, c, achieved.column_sums)
-        noise = ROUNDING * np.abs(others).max() + SPREAD_ROUNDING * spread
+        noise = ROUNDING * np.abs(others).max() + background
         dual_error = max(dual_error, float(-duals.min() - noise))
         idle = np.maximum(duals - noise, 0.0) * np.maximum(limit * (1 - tolerance) - used, 0.0)
         (row_gaps if by_rows else column_gaps)[:] += idle

@@ -1,6 +1,11 @@
 """Run HiGHS or Ipopt on a Pyomo model, and report how it ended in one vocabulary."""
 
+import logging
 import math
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any, Literal, NamedTuple
 
 import pyomo.environ as pyo
@@ -38,6 +43,31 @@ class Outcome(NamedTuple):
     iterations: int
 
 
+@contextmanager
+def interruptible() -> Iterator[None]:
+    """Let Ctrl-C through quietly. HiGHS and CasADi would swallow it, and Pyomo would log it as an error."""
+    previous, logger, interrupted = signal.getsignal(signal.SIGINT), logging.getLogger("pyomo.core"), False
+    if not callable(previous) or threading.current_thread() is not threading.main_thread():
+        yield
+        return
+
+    def interrupt(number: int, frame: Any) -> None:
+        nonlocal interrupted
+        interrupted = logger.disabled = True
+        previous(number, frame)
+
+    was_disabled = logger.disabled
+    signal.signal(signal.SIGINT, interrupt)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, previous)
+        logger.disabled = was_disabled
+        if interrupted and previous is signal.default_int_handler:
+            raise KeyboardInterrupt
+
+
+@interruptible()
 def run(
     model: Any,
     solver: str,

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from momaopt.arrays.cells import Array, Cells, Plan
-from momaopt.problems.spread import Profile, profile
+from momaopt.problems.spread import JUMP, Profile, profile
 from momaopt.problems.sums import Side
 from momaopt.problems.utilities import Entropy, Isoelastic, Utility, at_cells
 
@@ -36,6 +36,10 @@ class Curve(NamedTuple):
     def amount(self, reduced: Array) -> Array:
         """The inverse of `level`, and zero below its range."""
         return self.scale * np.maximum(self.utility.inverse(reduced * (-1 / self.weight)), 0.0)
+
+    def amount_beyond_opening(self, excess: Array) -> Array:
+        """`amount` at ``level(0) + excess``, or at ``excess`` where that level is infinite; accurate for tiny amounts."""
+        return self.scale * np.maximum(self.utility._beyond_opening(excess / self.weight), 0.0)
 
     def stiffness(self, y: Array) -> Array:
         """The derivative of `level`."""
@@ -89,6 +93,20 @@ class Program:
     @property
     def mass(self) -> float:
         return float(min(self.row_sums.sum(), self.column_sums.sum()))
+
+    @property
+    def width(self) -> float:
+        """The change in reduced gain that would about double the heaviest cell's amount; inf if there is no term."""
+        if self.term is None or not self.mass:
+            return np.inf
+        i, j = int(np.argmax(self.row_sums)), int(np.argmax(self.column_sums))
+        amount = np.array(min(self.row_sums[i], self.column_sums[j]))
+        return float(amount * self.term.at(i, j).stiffness(amount))
+
+    @property
+    def resolution(self) -> float:
+        """The size that rounding is measured against: the spread, unless even that dwarfs the concave term."""
+        return float(np.fmin(self.profile.spread, JUMP * self.width or np.inf))
 
     def allowed(self) -> Array:
         """The positions of the cells that are not forbidden."""

@@ -31,22 +31,31 @@ def profile(cells: Cells, gain: Array) -> Profile:
         parts = cells.map(maxima)
         rows, columns = np.concatenate([p[0] for p in parts]), _finite(np.max([p[1] for p in parts], axis=0))
         step = max(1, cells.n // max(SAMPLE_ROWS, SAMPLE_CELLS // cells.m))
-        spread = _spread(gain[::step], rows[::step, None], columns) or _spread(gain, rows[:, None], columns)
+        sample = gain[::step]
+        spread = _spread(sample, rows[::step, None], columns) or _spread(gain, rows[:, None], columns)
     else:
         rows = _finite(cells.row_max(gain))
         columns = _finite(cells.column_max(gain - rows[cells.i]))
-        spread = _spread(gain, rows[cells.i], columns[cells.j])
-    # With nothing left after the offsets all plans tie, and any unit that suits the values will do.
-    return Profile(rows, columns, spread or _spread(gain, rows.max(), np.zeros(())) or float(np.abs(rows).max()) or 1.0)
+        sample, spread = gain, _spread(gain, rows[cells.i], columns[cells.j])
+    if not 0 < spread <= JUMP * abs(rows.max()):
+        # The offsets may have taken every ordinary difference with them, and left nothing, or only stand-ins.
+        plain = _spread(sample, rows.max(), np.zeros(()))
+        spread = plain if plain and (not spread or plain < spread / JUMP) else spread
+    return Profile(rows, columns, spread or float(np.abs(rows).max()) or 1.0)
+
+
+def spread_under(cells: Cells, gain: Array, lam: Array, mu: Array, spread: float) -> float:
+    """A spread, narrowed to that of the reduced gains. Among forbidden cells, only duals find the true offsets."""
+    return min(spread, _spread(gain, lam[cells.i], mu[cells.j], 1e-12 * spread) or np.inf)
 
 
 def _finite(offsets: Array) -> Array:
     return np.where(offsets > -np.inf, offsets, 0.0)
 
 
-def _spread(gain: Array, rows: Array, columns: Array) -> float:
+def _spread(gain: Array, rows: Array, columns: Array, least: float = 0.0) -> float:
     loss = rows + columns - gain
-    losses = np.sort(loss[(loss > 8 * EPSILON * (np.abs(rows) + np.abs(columns))) & (loss < np.inf)])
+    losses = np.sort(loss[(loss > least + 8 * EPSILON * (np.abs(rows) + np.abs(columns))) & (loss < np.inf)])
     if not len(losses):
         return 0.0
     # In a large table, a jump among the first few is a near tie, not the step up to a stand-in.

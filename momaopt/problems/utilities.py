@@ -65,6 +65,16 @@ class Utility(ABC):
         """`_value` of a model's variable, for a utility whose parameters are numbers."""
         return self._value(x, conjugate)
 
+    def _beyond_opening(self, drop: Array) -> Array:
+        """The x at which log u' has dropped so far below its value at zero (below 0, if that is infinite).
+
+        Unlike `inverse`, this keeps its digits for an x so small that log u'(x) rounds to log u'(0).
+        """
+        opening, aversion = self.log_marginal(np.zeros(())), self.arrow_pratt(np.zeros(()))
+        opens = np.isfinite(opening)
+        x = self.inverse(np.where(opens, opening, 0.0) - drop)
+        return np.where(opens & (aversion > 0) & (aversion < np.inf) & (drop < 1e-6), drop / aversion, x)
+
     def _check(self, largest: Array, place: labels.Place) -> None:  # noqa: B027
         """Refuse a utility that is unfit for amounts up to ``largest``."""
 
@@ -179,6 +189,12 @@ class Isoelastic(_RiskAverse):
             # Subnormal results are slow, and mean nothing here.
             return np.exp(np.maximum(exponent, -600.0)) * (exponent > -600.0) - shift
 
+    def _beyond_opening(self, drop: Array) -> Array:
+        if not np.any(shift := self._get("shift")):
+            return self.inverse(-drop)
+        shifted = shift * np.expm1(np.clip(drop / self._get("risk_aversion"), 0.0, 600.0))
+        return shifted if np.all(shift) else np.where(shift > 0, shifted, self.inverse(-drop))
+
     def arrow_pratt(self, x: Any) -> Array:
         with np.errstate(divide="ignore", over="ignore"):
             return self._get("risk_aversion") / np.add(x, self._get("shift"))
@@ -234,6 +250,9 @@ class Exponential(_RiskAverse):
 
     def inverse(self, level: Any) -> Array:
         return np.divide(level, -self._get("risk_aversion"))
+
+    def _beyond_opening(self, drop: Array) -> Array:
+        return drop / self._get("risk_aversion")
 
     def arrow_pratt(self, x: Any) -> Array:
         return self._get("risk_aversion") + np.zeros(np.shape(x))
@@ -299,6 +318,9 @@ class Rescaled(_Derived):
 
     def inverse(self, level: Any) -> Array:
         return self._get("scale") * self.base.inverse(level)
+
+    def _beyond_opening(self, drop: Array) -> Array:
+        return self._get("scale") * self.base._beyond_opening(drop)
 
     def arrow_pratt(self, x: Any) -> Array:
         return self.base.arrow_pratt(x / self._get("scale")) / self._get("scale")

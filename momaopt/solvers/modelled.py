@@ -44,7 +44,8 @@ def _solve(form: Form, run: Run, solver: str) -> Answer:
     rows, columns = list(range(cells.n)), list(range(cells.m))
     sums = scale * form.row_sums, scale * form.column_sums
     data = Data(rows, columns, cells, gain, scale * form.capacity_at(positions), *sums, sense="max")
-    model = single_objective(data, curve, run.check_time)
+    with backends.interruptible():
+        model = single_objective(data, curve, run.check_time)
     outcome = backends.run(model, solver, run.seconds_left, run.iterations_left)
     run.record(solver, count=outcome.iterations)
 

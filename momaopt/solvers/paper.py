@@ -3,7 +3,9 @@
 import numpy as np
 
 from momaopt.arrays.cells import Array, Cells, Plan
+from momaopt.arrays.rounding import less_both
 from momaopt.problems.program import Answer
+from momaopt.problems.spread import JUMP
 from momaopt.solvers.run import Run
 from momaopt.standard.form import Form
 
@@ -37,10 +39,13 @@ def solve(form: Form, run: Run) -> Answer:
     cells, log_r, log_c = form.cells, np.log(form.row_sums), np.log(form.column_sums)
 
     # Steps 1 to 3: b = exp(a), equilibrate its rows, and start z there.
-    lam, mu = -equilibration(cells, form.gain), np.zeros(cells.m)
+    lam = -equilibration(cells, form.gain)
+    # The first column step takes off any constant; doing so now for a huge one saves the digits of the rest.
+    mu = cells.column_max(form.gain - lam[cells.i])
+    mu[np.abs(mu) < JUMP * form.profile.spread] = 0.0
     if run.start is not None:
-        lam, mu = run.start.row_duals.copy(), run.start.column_duals.copy()
-    log_z = form.gain - lam[cells.i] - mu[cells.j]
+        lam, mu = run.start.row_duals, run.start.column_duals
+    log_z = less_both(form.gain, lam[cells.i], mu[cells.j])
 
     # Step 4: scale columns and rows in turn, until the multipliers s are level.
     for eta in [stage * form.eta / run.etas[-1] for stage in run.etas] or [form.eta]:

@@ -11,6 +11,7 @@ from momaopt.arrays import graphs
 from momaopt.arrays.cells import Array, Block, Listed, Plan, gather
 from momaopt.arrays.rounding import EPSILON, less_both, two_sum
 from momaopt.problems.program import Answer
+from momaopt.problems.spread import spread_under
 from momaopt.solvers.run import Run
 from momaopt.standard.flow import LOOSEST, NoPlanError, rounding_share, surplus
 from momaopt.standard.form import Form
@@ -41,6 +42,7 @@ class Polisher:
         positions = np.arange(form.cells.size) if form.cells.size <= FEW_CELLS else form.cells.positions(held.i, held.j)
         self._hold(positions[form.gain.take(positions) > -np.inf], answer.plan)
         self.x = np.clip(np.nan_to_num(self.x), 0.0, self.capacity)
+        self.spread = spread_under(self.cells, self.gain, *np.split(self.high, [self.n]), form.profile.spread)
         if form.grain:
             self.x = np.rint(self.x / form.grain) * form.grain
 
@@ -77,8 +79,11 @@ class Polisher:
         return less_both(gain, self.high[i], self.high[j]) - (self.low[i] + self.low[j])
 
     def _tie(self) -> float:
-        spread, typical = self.form.profile.spread, float(np.abs(self.gain) @ self.x)
-        return max(TIE * min(spread / 4, typical), 1e-28 * max(spread, np.abs(self.high).max()))
+        """The reduced gain that counts as zero: small beside the gains in use, yet above an LP solver's rounding."""
+        duals = np.abs(self.high)
+        rounding = EPSILON * np.sqrt(len(duals)) * min(self.form.profile.spread / 4, np.median(duals))
+        typical = min(self.spread / 4, float(np.abs(self.gain) @ self.x))
+        return max(TIE * typical, rounding, 1e-28 * max(self.spread, duals.max()))
 
     def _shift(self, step: Array) -> None:
         """Raise lambda and lower mu, node by node."""

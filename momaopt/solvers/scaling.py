@@ -2,15 +2,16 @@
 
 import numpy as np
 
+from momaopt.arrays.rounding import less_both
 from momaopt.problems.program import Answer
 from momaopt.solvers import shortlist
-from momaopt.solvers.iteration.continuation import iterate
+from momaopt.solvers.iteration.continuation import Pace, iterate
 from momaopt.solvers.run import Run, Start
 from momaopt.standard.form import Form
 
-# Iterations in one stage before a start is given up, and before the last resort is.
-PATIENCE, LAST_PATIENCE = 150, 3000
-# Duals beyond this many spreads come from a stand-in cost, beside which the other values were rounded away.
+# Loose stages are fast, but can put off a long way that is hard to go at a small eta. Tight ones follow the path.
+BRISK, CAREFUL = Pace(stage_goal=0.1, patience=150), Pace(stage_goal=1e-8, patience=500, by_blocks=True)
+# Duals beyond this many spreads come from an offset or a stand-in cost, beside which the other values were rounded away.
 HUGE_DUALS = 1e6
 
 
@@ -21,23 +22,30 @@ def solve(form: Form, run: Run) -> Answer:
 def solve_from(form: Form, run: Run, start: Start | None) -> Answer:
     """Iterate from the start, if any; failing that, from nothing; failing that, from the linear problem's duals."""
     for attempt in [None] if start is None else [start, None]:
-        answer, converged = iterate(form, run, run.tolerance, attempt, PATIENCE)
-        if run.exhausted or (converged and not _leans_on_stand_ins(form, answer)):
+        answer, converged = iterate(form, run, run.tolerance, attempt, BRISK)
+        if run.exhausted or (converged and not _too_large(form, answer, attempt is not None)):
             return answer
 
     exact = shortlist.polisher(form, run)
     _, lam, mu = exact.finish(run)
     if run.exhausted:
         return answer
-    with np.errstate(invalid="ignore"):
-        reduced = form.with_gain(exact.reduced(form.gain, form.cells.i, form.cells.j))
-    zero = Start(np.zeros(len(lam)), np.zeros(len(mu)), np.inf)
-    plan, row_rise, column_rise = iterate(reduced, run, run.tolerance, zero, LAST_PATIENCE).answer
-    return Answer(plan, lam + row_rise, mu + column_rise)
+    gain, zero = exact.reduced(form.gain, form.cells.i, form.cells.j), Start(0 * lam, 0 * mu, np.inf)
+    for _ in range(3):
+        plan, row_rise, column_rise = iterate(form.with_gain(gain), run, run.tolerance, zero, CAREFUL).answer
+        lam, mu = lam + row_rise, mu + column_rise
+        # If the exact duals were not unique, these may lie far from them; then reduce the gains again.
+        if run.exhausted or not np.abs(row_rise).max() + np.abs(column_rise).max() > 1e3 * form.resolution:
+            break
+        gain = less_both(form.gain, lam[form.cells.i], mu[form.cells.j])
+    return Answer(plan, lam, mu)
 
 
-def _leans_on_stand_ins(form: Form, answer: Answer) -> bool:
+def _too_large(form: Form, answer: Answer, started: bool) -> bool:
+    """Whether a poor start, an offset or a stand-in cost has left the duals too large for the ordinary values."""
     size = np.abs(answer.row_duals).max() + np.abs(answer.column_duals).max()
-    if size <= HUGE_DUALS * max(form.profile.spread, form.eta or 0.0):
+    if started and size > 1e3 * max(form.profile.spread, np.abs(form.profile.rows).max(), form.eta or 0.0):
+        return True
+    if size <= HUGE_DUALS * max(form.resolution, form.eta or 0.0):
         return False
-    return bool(np.abs(form.gain[form.gain > -np.inf]).max() > HUGE_DUALS * form.profile.spread)
+    return bool(np.abs(form.gain[form.gain > -np.inf]).max() > HUGE_DUALS * form.resolution)

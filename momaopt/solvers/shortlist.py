@@ -8,7 +8,7 @@ from momaopt.arrays import graphs
 from momaopt.arrays.cells import Array, Listed, Plan
 from momaopt.arrays.rounding import power_of_two
 from momaopt.problems.program import Answer, Curve
-from momaopt.solvers.iteration.continuation import iterate
+from momaopt.solvers.iteration.continuation import Pace, iterate
 from momaopt.solvers.polish import Polisher
 from momaopt.solvers.restricted import RestrictedProgram
 from momaopt.solvers.run import Run
@@ -16,8 +16,8 @@ from momaopt.standard.form import LOGARITHM, Form
 
 # Up to this many cells, all go on the list.
 FEW_CELLS = 2500
-# The warm start's last eta as a share of the spread, its tolerance, and the iterations that a stage may take.
-WARM_ETA, WARM_TOLERANCE, WARM_PATIENCE = 1e-4, 0.1, 60
+# The warm start's last eta, as a share of the spread, and how closely it is approached.
+WARM_ETA, WARM_PACE = 1e-4, Pace(stage_goal=0.1, patience=60)
 CELLS_PER_LINE = 5
 MOST_ROUNDS = 100
 
@@ -34,7 +34,7 @@ def polisher(form: Form, run: Run) -> Polisher:
     else:
         eta = WARM_ETA * form.profile.spread
         warm = replace(form, eta=eta, curve=lambda i, j: Curve(LOGARITHM, eta, 1.0))
-        plan, rough_lam, rough_mu = iterate(warm, run, WARM_TOLERANCE, run.start, WARM_PATIENCE).answer
+        plan, rough_lam, rough_mu = iterate(warm, run, 2 * WARM_PACE.stage_goal, run.start, WARM_PACE).answer
         if np.isfinite(rough_lam).all() and np.isfinite(rough_mu).all():
             lam, mu = rough_lam, rough_mu
         positions, tree, full = _promising(form, plan)

@@ -1,4 +1,4 @@
-"""The standard form: maximize, equal totals near 1, equations only, no empty lines and no large offsets."""
+"""The standard form: maximize, equal totals near 1, equations only, and no empty lines."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from momaopt.arrays.cells import Array, Cells, Plan
-from momaopt.arrays.rounding import less_both, power_of_two
+from momaopt.arrays.rounding import power_of_two
 from momaopt.problems.program import Answer, Curve, Program
 from momaopt.problems.spread import Profile, profile
 from momaopt.problems.utilities import Isoelastic
@@ -15,8 +15,6 @@ from momaopt.standard import flow, reductions
 from momaopt.standard.forced import without_forced_cells
 from momaopt.standard.reductions import Duals, Reduction
 
-# Offsets of more than this many spreads cost digits, and are worth a copy of the matrix to remove.
-LARGE_OFFSET = 1e3
 LOGARITHM = Isoelastic(1.0, 0.0)
 
 
@@ -35,12 +33,16 @@ class Form:
     complete: bool  # no cell is forbidden
     grain: float  # if not zero, all sums and capacities are whole multiples of this
     profile: Profile
+    resolution: float  # see `Program.resolution`
 
     def capacity_at(self, positions: Array) -> Array:
         return np.full(len(positions), np.inf) if self.capacity is None else self.capacity.take(positions)
 
     def with_gain(self, gain: Array) -> "Form":
-        return replace(self, gain=gain, profile=profile(self.cells, gain))
+        """The form with the gains reduced by duals that leave no offsets."""
+        return replace(
+            self, gain=gain, profile=Profile(np.zeros(self.cells.n), np.zeros(self.cells.m), self.resolution)
+        )
 
 
 class Standardized:
@@ -53,7 +55,7 @@ class Standardized:
 
     def __init__(self, program: Program, *, screen: bool = True, tall: bool = False) -> None:
         self._steps: list[Reduction] = []
-        self._program = program
+        self._program, self._original = program, program
         self._apply(reductions.without_pinned_cells(program))
         if program.limits == "columns" or (tall and program.limits is None and program.cells.m > 2 * program.cells.n):
             self._apply(reductions.transposed(self._program))
@@ -76,14 +78,8 @@ class Standardized:
             self._program = step.program
 
     def _normalize(self, program: Program) -> Form:
-        cells, gain, term, shape = program.cells, program.gain, program.term, program.profile
+        cells, gain, term = program.cells, program.gain, program.term
         unit = power_of_two(0.7 * program.mass)
-        rows, columns = np.zeros(cells.n), np.zeros(cells.m)
-        if max(np.abs(shape.rows).max(), np.abs(shape.columns).max()) > LARGE_OFFSET * shape.spread:
-            reduced = less_both(gain, shape.rows[cells.i], shape.columns[cells.j])
-            # One enormous gain is no offset: taking it off its row would round the row's other values away.
-            if (np.abs(reduced) / 2 <= np.abs(gain) + LARGE_OFFSET * shape.spread).all():
-                gain, rows, columns = reduced, shape.rows, shape.columns
         row_shift, column_shift, eta = np.zeros(cells.n), np.zeros(cells.m), None
         if term is not None and term.entropic is not None:
             eta, row_shift = term.entropic.eta, term.entropic.rows
@@ -102,13 +98,10 @@ class Standardized:
         def back(answer: Answer) -> Answer:
             if unit != 1:
                 np.multiply(answer.plan.amounts, unit, out=answer.plan.amounts)
-            return Answer(
-                answer.plan, answer.row_duals + row_shift + rows, answer.column_duals + column_shift + columns
-            )
+            return Answer(answer.plan, answer.row_duals + row_shift, answer.column_duals + column_shift)
 
-        self._steps.append(
-            Reduction(program, back, lambda lam, mu: (lam - rows - row_shift, mu - columns - column_shift))
-        )
+        self._steps.append(Reduction(program, back, lambda lam, mu: (lam - row_shift, mu - column_shift)))
+        shape = program.profile if gain is program.gain else profile(cells, gain)
         return Form(
             cells=cells,
             gain=gain,
@@ -120,7 +113,9 @@ class Standardized:
             dummy=program.dummy,
             complete=program.complete,
             grain=1 / unit if flow.is_whole(program) else 0.0,
-            profile=shape if gain is program.gain else profile(cells, gain),
+            # With lines dropped or a dummy added, the only differences left may be those of stand-ins.
+            profile=shape._replace(spread=min(shape.spread, self._original.profile.spread)),
+            resolution=self._original.resolution,
         )
 
     def forward(self, row_duals: Array, column_duals: Array) -> Duals:

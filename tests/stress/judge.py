@@ -90,6 +90,8 @@ def check_no_improvement(case, amounts):
     open_cells = (case.gain > -np.inf) & (margin > 0)
     gain = np.where(open_cells, case.gain, 0.0)
     raised, lowered, blur = gain, gain, 1e-9 * case.unit
+    # Adding an offset rounded the value, so a tie that only this rounding breaks is still a tie.
+    blur = blur + 4e-16 * np.abs(gain) * (np.abs(gain) < 1e10 * case.unit)
     if case.slope is not None:
         with np.errstate(all="ignore"):
             up, down = (

@@ -15,10 +15,18 @@ from momaopt.solvers.iteration.point import Point, Table
 from momaopt.solvers.run import Run, Start
 from momaopt.standard.form import Form
 
-# The first stage's eta as a share of the spread, the most that eta falls in a stage, and a stage's tolerance.
-FIRST_STAGE, FACTOR, STAGE_GOAL = 0.02, 4.0, 0.1
-# Before the last stage, a kernel holds the cells within this many etas of their lines' sums.
-STAGE_DEPTH = 8.0
+# The first stage's eta as a share of the spread, and the most that eta falls in a stage.
+FIRST_STAGE, FACTOR = 0.02, 4.0
+# Before the last stage, a kernel holds the cells down to this many etas below the stage's tolerance.
+STAGE_DEPTH = 6.0
+
+
+class Pace(NamedTuple):
+    """The tolerance of the stages before the last, and the iterations after which a stage is given up."""
+
+    stage_goal: float
+    patience: int
+    by_blocks: bool = False  # whether to fall back on `blocks`
 
 
 class Outcome(NamedTuple):
@@ -26,15 +34,15 @@ class Outcome(NamedTuple):
     converged: bool
 
 
-def iterate(form: Form, run: Run, tolerance: float, start: Start | None, patience: int) -> Outcome:
-    """Solve a concave form, giving up after ``patience`` iterations in one stage."""
+def iterate(form: Form, run: Run, tolerance: float, start: Start | None, pace: Pace) -> Outcome:
+    """Solve a concave form."""
     table = Table.of(form)
     if table.cells.m == 0:
         assert table.floor is not None
         return Outcome(Answer(Plan(form.cells, np.zeros(form.gain.shape)), table.floor, np.zeros(1)), True)
     with np.errstate(all="ignore"):
         stages = _entropic if form.eta is not None and form.capacity is None else _general
-        point, converged = stages(form, table, Newton(table.column_sums, run), tolerance / 2, start, patience)
+        point, converged = stages(form, table, Newton(table.column_sums, run, pace.by_blocks), tolerance / 2, start, pace)
         lam, mu, (cells, amounts) = point.lam, point.mu, point.plan()
     if form.dummy:
         mu = np.append(mu, 0.0)
@@ -65,7 +73,7 @@ def _first_duals(form: Form, table: Table, start: Start | None) -> Array:
 
 
 def _entropic(
-    form: Form, table: Table, newton: Newton, goal: float, start: Start | None, patience: int
+    form: Form, table: Table, newton: Newton, goal: float, start: Start | None, pace: Pace
 ) -> tuple[Point, bool]:
     assert form.eta is not None
     first = FIRST_STAGE * table.spread
@@ -76,15 +84,16 @@ def _entropic(
     mu = _first_duals(form, table, start) + (0.0 if start and start.eta else etas[0] * lightness)
     # All the cells left out of a line, together, stay below the tolerance.
     last_depth = math.log(max(table.cells.n, table.cells.m) / goal)
+    stage_depth = min(last_depth, STAGE_DEPTH - math.log(pace.stage_goal))
     solved: list[tuple[float, Array]] = []
     kernel = None
     for eta in etas:
         if solved:
             mu = mu + (_predicted(solved, eta) if len(solved) > 1 else (eta - solved[0][0]) * lightness)
-        last_iteration = newton.run.iterations + patience
+        last_iteration = newton.run.iterations + pace.patience
         is_last = eta == etas[-1]
-        depth, stage_goal = (last_depth, goal) if is_last else (STAGE_DEPTH, max(STAGE_GOAL, goal))
-        for _ in range(patience):
+        depth, stage_goal = (last_depth, goal) if is_last else (stage_depth, max(pace.stage_goal, goal))
+        for _ in range(pace.patience):
             point = entropic_point(table, mu, eta, depth, kernel)
             point, converged = newton.converge(point, eta, stage_goal, last_iteration)
             kernel, mu = point.kernel, point.mu
@@ -97,11 +106,11 @@ def _entropic(
 
 
 def _general(
-    form: Form, table: Table, newton: Newton, goal: float, start: Start | None, patience: int
+    form: Form, table: Table, newton: Newton, goal: float, start: Start | None, pace: Pace
 ) -> tuple[Point, bool]:
     open_cells = table.gain > -np.inf
     positions = np.flatnonzero(open_cells if table.capacity is None else open_cells & (table.capacity > 0))
-    response = Response.of(table, positions, form.curve, max(0.01 * min(goal, 1e-6), 1e-15))
+    response = Response.of(table, positions, form.curve, max(1e-4 * min(goal, 1e-6), 1e-15))
     narrowest = float(response.natural_width.min())
     eta = newton.run.etas[-1] if newton.run.etas else 1.0
     first = 5 * FIRST_STAGE * table.spread
@@ -116,9 +125,11 @@ def _general(
             point = point.widened(width)
         if len(solved) > 1:
             point = point.moved(_predicted(solved, width))
-        stage_goal = goal if width == widths[-1] else max(STAGE_GOAL, goal)
-        point, converged = newton.converge(point, eta * width / narrowest, stage_goal, newton.run.iterations + patience)
+        stage_goal = goal if width == widths[-1] else max(pace.stage_goal, goal)
+        point, converged = newton.converge(
+            point, eta * width / narrowest, stage_goal, newton.run.iterations + pace.patience
+        )
         if not converged:
             break
         solved.append((width, point.mu))
-    return point, converged
+    return point, converged and point.is_faithful(table.gain.take(positions))

@@ -49,14 +49,23 @@ class Directions:
         return _conjugate_gradients(curvature, diagonal, excess, sums, accuracy, precondition, MOST_ITERATIONS)[0]
 
 
+def conductances(curvature: Curvature) -> Array:
+    """The graph's weights: how much a column gains when another's mu rises, the rows giving way."""
+    cells, data, left, right, yielding, _ = curvature
+    half = cells.dense(data) * (left * np.sqrt(yielding))[:, None]
+    half *= right
+    links = half.T @ half
+    np.fill_diagonal(links, 0.0)
+    return links
+
+
 def _direct(curvature: Curvature, damping: Array, excess: Array) -> Array:
-    cells, data, _, left, right, yielding, _ = curvature
-    slopes = cells.dense(data) * left[:, None] * right
-    half = slopes * np.sqrt(yielding)[:, None]
-    system = -(half.T @ half)
+    cells, data, left, right, yielding, _ = curvature
+    system = -conductances(curvature)
     # The diagonal as the sum of its neighbours loses no digits when a column hardly touches the others.
-    np.fill_diagonal(system, 0.0)
-    diagonal = damping - system.sum(axis=1) + (yielding == 0) @ slopes
+    diagonal = damping - system.sum(axis=1)
+    if not yielding.all():
+        diagonal += right * cells.column_sums(data * (left * (yielding == 0))[cells.i])
     np.fill_diagonal(system, diagonal)
     scale = 1 / np.sqrt(diagonal)
     return scale * np.linalg.solve(system * scale * scale[:, None], scale * excess)
@@ -72,7 +81,7 @@ def _conjugate_gradients(
     budget: int,
 ) -> tuple[Array, bool]:
     """Unlike SciPy's, these stop on each column's residual relative to its own sum."""
-    matrix, right = curvature.matrix, curvature.right
+    matrix, right = curvature.cells.matrix(curvature.data), curvature.right
     transpose, inner = matrix.T, curvature.left**2 * curvature.yielding
     direction, residual, scale = np.zeros(len(excess)), excess.copy(), 1 / sums
     goal = accuracy * np.abs(excess * scale).max()
@@ -93,7 +102,7 @@ def _conjugate_gradients(
 
 
 def _jacobi(curvature: Curvature, damping: Array) -> Callable[[Array], Array]:
-    cells, data, _, left, right, yielding, diagonal = curvature
+    cells, data, left, right, yielding, diagonal = curvature
     if isinstance(cells, Listed):
         own = right**2 * (cells.matrix(data * data).T @ (left**2 * yielding))
         diagonal = np.maximum(diagonal - own, 1e-14 * diagonal)
@@ -105,7 +114,7 @@ def _tree(curvature: Curvature, diagonal: Array) -> Callable[[Array], Array]:
     """Solve exactly along the heaviest spanning forest, which carries nearly all the weight when eta is small."""
     from scipy.sparse.linalg import splu
 
-    cells, data, _, left, right, yielding, _ = curvature
+    cells, data, left, right, yielding, _ = curvature
     assert isinstance(cells, Listed)
     n, nodes = cells.n, np.arange(cells.n + cells.m)
     scale = 1 / np.sqrt(diagonal)

@@ -61,6 +61,8 @@ class Kernel:
 class EntropicPoint:
     """A `Point` with mu = kernel.mu - eta log v, and likewise lambda and u."""
 
+    row_error = 0.0
+
     def __init__(self, kernel: Kernel, log_v: Array) -> None:
         self.kernel, self.log_v, self.v = kernel, log_v, np.exp(log_v)
         self.width = kernel.eta
@@ -93,7 +95,7 @@ class EntropicPoint:
         yielding = eta / kernel.table.row_sums
         if kernel.ceiling is not None:
             yielding = np.where(self.u < kernel.ceiling, yielding, 0.0)
-        return Curvature(kernel.cells, kernel.data, kernel.matrix, self.u / eta, self.v, yielding, self.achieved / eta)
+        return Curvature(kernel.cells, kernel.data, self.u / eta, self.v, yielding, self.achieved / eta)
 
     def plan(self) -> Plan:
         """The amounts, written over the kernel to save a matrix: the point is of no further use."""

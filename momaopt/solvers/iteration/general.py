@@ -2,17 +2,15 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from momaopt.arrays.cells import Array, Listed, Plan
 from momaopt.arrays.roots import increasing_root
+from momaopt.arrays.rounding import EPSILON, less_both, two_sum
 from momaopt.problems.program import Curve
 from momaopt.solvers.iteration.point import Curvature, Table
-
-# Up to this share of the level at zero, an amount is better found from the tangent there than from the inverse.
-TANGENT = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +25,6 @@ class Response:
     curve: Curve
     capacity: Array | None
     opening: Any  # the level at zero, or 0 where that is infinite
-    opening_slope: Any  # the slope there; 0 where the level is infinite
     natural_width: Array
     accuracy: float
     least_width: float = 0.0
@@ -39,11 +36,10 @@ class Response:
         capacity = None if table.capacity is None else table.capacity.take(positions)
         typical = np.minimum(table.row_sums[cells.i], table.column_sums[cells.j]) / 2
         width = typical * curve.stiffness(typical)
-        level, slope = curve.level(np.zeros(())), 1 / curve.stiffness(np.zeros(()))
-        opens = np.isfinite(level)
-        opening, slope = np.where(opens, level, 0.0), np.where(opens & np.isfinite(slope), slope, 0.0)
+        level = curve.level(np.zeros(()))
+        opening = np.where(np.isfinite(level), level, 0.0)
         width = np.where((width > 0) & np.isfinite(width), width, table.spread)
-        return Response(table, cells, curve, capacity, opening, slope, width, accuracy)
+        return Response(table, cells, curve, capacity, opening, width, accuracy)
 
     @cached_property
     def cooling(self) -> Any:
@@ -63,21 +59,26 @@ class Response:
 
     def at(self, excess: Array) -> tuple[Array, Array]:
         """The amounts and their slopes."""
-        excess = excess * self.cooling
-        amounts = self.curve.amount(excess + self.opening)
-        if self.opening_slope.any():
-            near = (self.opening_slope > 0) & (excess < TANGENT * (self.curve.weight + np.abs(self.opening)))
-            amounts = np.where(near, np.maximum(excess, 0.0) * self.opening_slope, amounts)
-        # No feasible amount comes near 4, the total being about 1; the limit only keeps overflow away.
-        amounts = np.minimum(amounts, 4.0 if self.capacity is None else self._ceiling)
-        free = (amounts > 0) & (amounts < (4.0 if self.capacity is None else self._ceiling))
+        amounts = np.minimum(self.curve.amount_beyond_opening(excess * self.cooling), self._ceiling)
+        free = (amounts > 0) & (amounts < self._ceiling)
         slopes = self.cooling / self.curve.stiffness(amounts)
         return amounts, np.where(free & (slopes < np.inf), slopes, 0.0)
 
     @cached_property
-    def _ceiling(self) -> Array:
-        assert self.capacity is not None
-        return np.minimum(self.capacity, 4.0)
+    def _ceiling(self) -> Any:
+        """No feasible amount comes near 4, the total being about 1; that limit only keeps overflow away."""
+        return 4.0 if self.capacity is None else np.minimum(self.capacity, 4.0)
+
+
+class Duals(NamedTuple):
+    """A vector that many steps add to, with the rounding errors of those additions kept apart."""
+
+    rounded: Array
+    error: Any = 0.0
+
+    def plus(self, step: Array) -> "Duals":
+        rounded, error = two_sum(self.rounded, step)
+        return Duals(rounded, self.error + error)
 
 
 class GeneralPoint:
@@ -86,43 +87,68 @@ class GeneralPoint:
     worn = False
 
     def __init__(
-        self, response: Response, excess: Array, lam: Array, mu: Array, headroom: Array | None, guess: Array
+        self, response: Response, excess: Array, lam: Duals, mu: Duals, headroom: Array | None, guess: Array
     ) -> None:
         """Fit the rows, starting from lambda + guess. ``headroom`` is lambda less its floor."""
         cells, r = response.cells, response.table.row_sums
-        self.response, self.mu, self.width = response, mu, response.column_width
+        self.response, self._mu, self.width = response, mu, response.column_width
+        self.row_error = response.accuracy
 
         def shortfall(rise: Array) -> tuple[Array, Array]:
             self.excess = excess - rise[cells.i]
             self.amounts, self.slopes = response.at(self.excess)
             sums, self.row_slopes = cells.row_sums(self.amounts), cells.row_sums(self.slopes)
-            value, slope = _log_ratio(r, sums, self.row_slopes)
+            self.miss, slope = _log_ratio(r, sums, self.row_slopes)
             if headroom is None:
-                return value, slope
+                return self.miss, slope
             # Either the row is full or lambda rests on its floor: the smaller of the two margins is zero.
-            above = (headroom + rise) / response.row_width
-            self.resting = above < value
-            return np.minimum(value, above), np.where(self.resting, 1 / response.row_width, slope)
+            self.headroom = headroom + rise
+            self.resting = self.headroom / response.row_width < self.miss
+            self.miss = np.where(self.resting, self.headroom / response.row_width, self.miss)
+            return self.miss, np.where(self.resting, 1 / response.row_width, slope)
 
-        self.resting = np.zeros(cells.n, bool)
-        rise = increasing_root(shortfall, guess, 4 * response.row_width, response.accuracy)
-        self.lam, self.headroom = lam + rise, None if headroom is None else headroom + rise
+        self.resting, self.headroom, self._lam = np.zeros(cells.n, bool), headroom, lam
+        # A light row can need more digits than one float holds: absorb the root, and look again.
+        for _ in range(3):
+            self._lam = self._lam.plus(increasing_root(shortfall, guess, 4 * response.row_width, response.accuracy))
+            if not np.abs(self.miss).max() > max(response.accuracy, 1e-13):
+                break
+            excess, headroom, guess = self.excess, self.headroom, np.zeros(cells.n)
         self.achieved = cells.column_sums(self.amounts)
+
+    @property
+    def lam(self) -> Array:
+        return self._lam.rounded + self._lam.error
+
+    @property
+    def mu(self) -> Array:
+        return self._mu.rounded + self._mu.error
 
     @cached_property
     def _yielding(self) -> Array:
-        return np.where((self.row_slopes > 1e-290) & ~self.resting, 1 / self.row_slopes, 0.0)
+        # A row whose free cells are lost in the rounding of its sum must not force its lambda on them.
+        rigidity = 1e-14 * self.response.table.row_sums / self.response.row_width
+        return np.where(self.resting, 0.0, 1 / (self.row_slopes + rigidity))
+
+    def is_faithful(self, gain: Array) -> bool:
+        """Whether the absorbed excess still matches the duals. A detour through huge duals rounds it away."""
+        response = self.response
+        lam, mu = self.lam[response.cells.i], self.mu[response.cells.j]
+        drift = np.abs(less_both(gain, lam, mu) - response.opening - self.excess)
+        size = np.abs(gain) + np.abs(lam) + np.abs(mu) + np.abs(response.opening)
+        harmless = 8 * EPSILON * size + 1e-13 * response.table.resolution + 1e-7 * response.natural_width
+        return bool((drift <= np.maximum(harmless, 1e-3 * np.abs(self.excess) * (self.slopes == 0))).all())
 
     def moved(self, step: Array) -> Self:
         cells = self.response.cells
         along = step[cells.j]
         guess = -self._yielding * cells.row_sums(self.slopes * along)
-        return type(self)(self.response, self.excess - along, self.lam, self.mu + step, self.headroom, guess)
+        return type(self)(self.response, self.excess - along, self._lam, self._mu.plus(step), self.headroom, guess)
 
     def widened(self, least_width: float) -> Self:
         """The point at the same mu in another stage."""
         response = replace(self.response, least_width=least_width)
-        return type(self)(response, self.excess, self.lam, self.mu, self.headroom, np.zeros(len(self.lam)))
+        return type(self)(response, self.excess, self._lam, self._mu, self.headroom, np.zeros(len(self.lam)))
 
     def column_step(self) -> Array:
         cells, c = self.response.cells, self.response.table.column_sums
@@ -141,7 +167,7 @@ class GeneralPoint:
         if 2 * np.count_nonzero(slopes) < cells.size:
             cells, slopes = Plan(cells, slopes).used()
         left, right = np.ones(cells.n), np.ones(cells.m)
-        return Curvature(cells, slopes, cells.matrix(slopes), left, right, self._yielding, cells.column_sums(slopes))
+        return Curvature(cells, slopes, left, right, self._yielding, cells.column_sums(slopes))
 
     def plan(self) -> Plan:
         return Plan(self.response.cells, self.amounts)
@@ -155,15 +181,20 @@ def _log_ratio(required: Array, sums: Array, slopes: Array) -> tuple[Array, Arra
 def general_point(response: Response, gain: Array, mu: Array) -> GeneralPoint:
     """The point at mu. ``gain`` is that of the response's cells."""
     cells, table = response.cells, response.table
-    excess = gain - response.opening - mu[cells.j]
+    excess = gain - mu[cells.j] - response.opening
     # Start each row where its best cell would carry half of what it can.
     typical = np.minimum(table.row_sums[cells.i], table.column_sums[cells.j]) / 2
     needed = np.nan_to_num(
         (response.curve.level(typical) - response.opening) / response.cooling, posinf=0.0, neginf=0.0
     )
     lam = np.nan_to_num(cells.row_max(excess - needed), neginf=0.0)
-    headroom = None
-    if table.floor is not None:
-        lam = np.maximum(lam, table.floor)
-        headroom = lam - table.floor
-    return GeneralPoint(response, excess - lam[cells.i], lam, mu, headroom, np.zeros(cells.n))
+    lam = lam if table.floor is None else np.maximum(lam, table.floor)
+    for _ in range(3):
+        excess = less_both(gain, lam[cells.i], mu[cells.j]) - response.opening
+        headroom = None if table.floor is None else lam - table.floor
+        point = GeneralPoint(response, excess, Duals(lam), Duals(mu), headroom, np.zeros(cells.n))
+        # A huge gain in a full cell makes for a start so far off that the row's other gains are rounded away.
+        if not np.abs(point.lam - lam).max() > 1e3 * max(table.spread, response.least_width):
+            break
+        lam = point.lam
+    return point

@@ -4,21 +4,20 @@ The sweeps stagnate when the plan nearly falls apart into blocks, because a bloc
 by little each time. Newton's step moves the whole block at once.
 """
 
-from typing import TypeVar
-
 import numpy as np
 
 from momaopt.arrays.cells import Array
+from momaopt.solvers.iteration import blocks
 from momaopt.solvers.iteration.direction import Directions
-from momaopt.solvers.iteration.point import Point
+from momaopt.solvers.iteration.point import AnyPoint
 from momaopt.solvers.run import Run
-
-AnyPoint = TypeVar("AnyPoint", bound=Point)
 
 # Sweeps go on while each leaves less than this share of the error.
 HEADWAY = 0.5
+# After so many steps without headway, blocks are balanced instead, if that is allowed.
+IDLE_STEPS = 8
 # The trust radius, in widths.
-FIRST_RADIUS, LARGEST_RADIUS = 8.0, 1e6
+FIRST_RADIUS, LARGEST_RADIUS = 8.0, 1e30
 
 
 def criterion(achieved: Array, required: Array) -> float:
@@ -31,19 +30,27 @@ def criterion(achieved: Array, required: Array) -> float:
 class Newton:
     """The iteration's memory from stage to stage."""
 
-    def __init__(self, column_sums: Array, run: Run) -> None:
+    def __init__(self, column_sums: Array, run: Run, by_blocks: bool) -> None:
+        self.by_blocks = by_blocks and len(column_sums) <= blocks.MOST_COLUMNS
         self.sums, self.run, self.directions = column_sums, run, Directions()
         self.radius = FIRST_RADIUS
 
     def converge(self, point: AnyPoint, eta: float, goal: float, last_iteration: float) -> tuple[AnyPoint, bool]:
         """Iterate until the goal is met (True), or the point is worn, or the iterations are used up."""
         error, sweeping = criterion(point.achieved, self.sums), True
+        best, idle = error, 0
         while error > goal:
             if point.worn or self.run.exhausted or self.run.iterations >= last_iteration:
                 return point, False
-            point = point.moved(point.column_step()) if sweeping else self._step(point, error, goal)
+            if self.by_blocks and idle >= IDLE_STEPS:
+                point, step, idle = blocks.block_sweep(point, self.sums, goal), "blocks", IDLE_STEPS - 1
+            elif sweeping:
+                point, step = point.moved(point.column_step()), "sweep"
+            else:
+                point, step = self._step(point, error, goal), "newton"
             before, error = error, criterion(point.achieved, self.sums)
-            self.run.record("sweep" if sweeping else "newton", eta, error)
+            self.run.record(step, eta, error)
+            best, idle = (error, 0) if error < HEADWAY * best else (best, idle + 1)
             # After a Newton step, a sweep sets right the light columns that the line search cannot see.
             sweeping = error < HEADWAY * before if sweeping else error > min(1.0, 0.9 * before)
         return point, True
@@ -58,19 +65,23 @@ class Newton:
         accuracy = float(np.clip(max(error, 0.25 * goal / error), 1e-3, 0.1))
         direction = self.directions(curvature, damping, excess, self.sums, accuracy)
 
-        descent, noise = excess @ direction, 1e-15 * (self.sums @ np.abs(direction))
+        descent, noise = excess @ direction, (1e-15 + point.row_error) * (self.sums @ np.abs(direction))
         length = 1.0
         for _ in range(12):
             trial = point.moved(length * direction)
             # The dual is convex, so its slope at the trial point tells whether the step went too far.
             slope = (trial.achieved - point.achieved + excess) @ direction
-            if slope >= -0.5 * descent - noise and (
-                descent > noise or criterion(trial.achieved, self.sums) < 2 * error
-            ):
+            if descent > noise:
+                if slope >= -0.5 * descent - noise:
+                    break
+            elif criterion(trial.achieved, self.sums) < 1.01 * error:
+                # The slope is lost in the heavy columns' rounding, so the criterion has to judge.
+                slope = descent
                 break
             length *= 0.4
         else:
-            trial = point
+            # Some very light column objects to any step. Take it regardless: the sweep that follows sees to that one.
+            trial = point.moved(direction)
         if length < 1:
             self.radius = max(0.5, length * min(self.radius, 2 * np.abs(direction / point.width).max()))
         elif slope > 0.3 * descent:

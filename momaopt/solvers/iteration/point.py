@@ -1,7 +1,7 @@
 """What the iteration needs to know of a problem, and of a point on the way to its solution."""
 
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol, Self
+from typing import NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
@@ -21,17 +21,18 @@ class Table:
     capacity: Array | None
     floor: Array | None
     spread: float
+    resolution: float
 
     @staticmethod
     def of(form: Form) -> "Table":
-        cells, spread = form.cells, form.profile.spread
+        cells, scales = form.cells, (form.profile.spread, form.resolution)
         if not form.dummy:
-            return Table(cells, form.gain, form.row_sums, form.column_sums, form.capacity, None, spread)
+            return Table(cells, form.gain, form.row_sums, form.column_sums, form.capacity, None, *scales)
         rows, real = np.ones(cells.n, bool), np.arange(cells.m) < cells.m - 1
         inner, gain = part(Plan(cells, form.gain), rows, real)
         capacity = None if form.capacity is None else part(Plan(cells, form.capacity), rows, real).amounts
         slack, floor = part(Plan(cells, form.gain), rows, ~real)
-        return Table(inner, gain, form.row_sums, form.column_sums[:-1], capacity, slack.row_max(floor), spread)
+        return Table(inner, gain, form.row_sums, form.column_sums[:-1], capacity, slack.row_max(floor), *scales)
 
 
 class Curvature(NamedTuple):
@@ -42,7 +43,6 @@ class Curvature(NamedTuple):
 
     cells: Cells
     data: Array
-    matrix: Any  # the data, as something to multiply vectors by
     left: Array
     right: Array
     yielding: Array
@@ -67,6 +67,10 @@ class Point(Protocol):
         """By column, about how far mu must move to change the amounts by their own size."""
 
     @property
+    def row_error(self) -> float:
+        """The share by which a row may miss its sum, beyond rounding."""
+
+    @property
     def worn(self) -> bool:
         """Whether the duals have moved too far from where the point's data were computed."""
 
@@ -79,3 +83,6 @@ class Point(Protocol):
     def curvature(self) -> Curvature: ...
 
     def plan(self) -> Plan: ...
+
+
+AnyPoint = TypeVar("AnyPoint", bound=Point)

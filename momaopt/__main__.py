@@ -1,0 +1,3 @@
+from momaopt.cli import main
+
+main()

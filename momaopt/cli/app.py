@@ -1,0 +1,29 @@
+"""The ``momaopt`` program and its commands."""
+
+import io
+import sys
+
+import typer
+
+from momaopt.cli import solving
+from momaopt.cli.console import reported
+from momaopt.cli.source import with_source
+
+app = typer.Typer(
+    help="Fill a table whose row and column sums are given.",
+    epilog="Exit codes: 0 done, 1 a checked plan fails, 2 bad input, 3 infeasible, 4 not converged.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for command in (solving.solve, solving.compare):
+    app.command()(reported(with_source(command)))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # A label that the terminal's encoding lacks must not end the program.
+            stream.reconfigure(errors="backslashreplace")
+    app(prog_name="momaopt")

@@ -1,0 +1,98 @@
+"""``momaopt solve`` and ``momaopt compare``."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import momaopt as mo
+from momaopt import files
+from momaopt.cli.console import EXIT_CODES, progress
+from momaopt.cli.source import Source
+from momaopt.report import records, sections, terminal
+
+Regularizer = Annotated[str, typer.Option(metavar="NAME", help="entropy or quadratic.")]
+Tolerance = Annotated[float, typer.Option(metavar="X", help="The Hilbert distance allowed in the sums.")]
+MaxIterations = Annotated[int | None, typer.Option(metavar="N", help="Give up after so many iterations.")]
+TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Give up after so long.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
+METHOD_NAMES = "auto, highs, shortlist, greedy, scaling, paper or ipopt"
+
+
+def solve(
+    source: Source,
+    eta: Annotated[
+        list[str] | None, typer.Option(metavar="X", help="Regularize. Several are stages, for paper.")
+    ] = None,
+    regularizer: Regularizer = "entropy",
+    method: Annotated[str, typer.Option(metavar="NAME", help=f"{METHOD_NAMES}.")] = "auto",
+    tolerance: Tolerance = 1e-9,
+    max_iterations: MaxIterations = None,
+    time_limit: TimeLimit = None,
+    as_json: AsJson = False,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the plan: .csv, .tsv or .xlsx.")] = None,
+) -> None:
+    """Solve a problem, and certify the answer."""
+    if out is not None:
+        files.check_destination(out, source.inputs, files.TABLE_SUFFIXES)
+    problem = source.read()
+    limits: dict[str, Any] = {"tolerance": tolerance, "max_iterations": max_iterations, "time_limit": time_limit}
+    with progress("solving") as report:
+        solution = mo.solve(
+            problem, eta=numbers(eta), regularizer=regularizer, method=method, progress=report, **limits
+        )
+    if out is not None:
+        long_form = source.row_sums is not None
+        files.write_table(
+            solution.flows if long_form else solution.plan, out, index=not long_form, inputs=source.inputs
+        )
+    if as_json:
+        print(records.to_json(records.solution_record(solution)))
+    else:
+        terminal.show(sections.solution_sections(solution))
+
+
+def compare(
+    source: Source,
+    eta: Annotated[
+        list[str] | None, typer.Option("--eta", "--etas", metavar="X,Y,...", help="The ladder of eta.")
+    ] = None,
+    regularizer: Regularizer = "entropy",
+    method: Annotated[
+        list[str] | None, typer.Option("--method", "--methods", metavar="A,B,...", help=f"Any of {METHOD_NAMES}.")
+    ] = None,
+    tolerance: Tolerance = 1e-9,
+    max_iterations: MaxIterations = None,
+    time_limit: TimeLimit = None,
+    as_json: AsJson = False,
+    out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the table: .csv, .tsv or .xlsx.")] = None,
+) -> None:
+    """Solve exactly and along a ladder of eta, and compare the answers."""
+    if out is not None:
+        files.check_destination(out, source.inputs, files.TABLE_SUFFIXES)
+    problem = source.read()
+    limits: dict[str, Any] = {"tolerance": tolerance, "max_iterations": max_iterations, "time_limit": time_limit}
+    with progress("comparing") as report:
+        comparison = mo.compare(
+            problem, numbers(eta), methods=_split(method), regularizer=regularizer, progress=report, **limits
+        )
+    if out is not None:
+        files.write_table(comparison.table, out, index=False, inputs=source.inputs)
+    if as_json:
+        print(records.to_json(records.comparison_record(comparison)))
+    else:
+        terminal.show(sections.comparison_sections(comparison))
+    if not comparison.table["certified"].all():
+        raise typer.Exit(EXIT_CODES[mo.ConvergenceError])
+
+
+def _split(values: list[str] | None) -> list[str]:
+    """A flag may be repeated, or hold a list with commas."""
+    return [word.strip() for value in values or () for word in value.split(",")]
+
+
+def numbers(values: list[str] | None) -> list[float] | None:
+    try:
+        return [float(word) for word in _split(values)] or None
+    except ValueError:
+        raise mo.InputError(f"Cannot read {' '.join(values or ())!r} as eta. Give numbers such as 0.1,0.01.") from None

@@ -1,0 +1,1 @@
+"""Results for people to read: the same sections in a terminal and on a page."""

@@ -1,0 +1,86 @@
+"""What there is to say about a result, as tables and sentences that any medium can show."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import pandas as pd
+
+from momaopt.analysis.comparison import Comparison
+from momaopt.problems import display
+from momaopt.problems.base import Problem
+from momaopt.problems.kinds import MomaProblem
+from momaopt.solution import Solution
+
+
+class Section(NamedTuple):
+    """A heading, then a table of strings if there is one, then sentences."""
+
+    title: str
+    table: pd.DataFrame | None = None
+    notes: Sequence[str] = ()
+    labelled: bool = True  # whether the table's index is shown
+
+
+def table_section(title: str, frame: pd.DataFrame, notes: Sequence[str] = (), labelled: bool = True) -> Section:
+    return Section(title, display.excerpt(frame, columns=display.MOST_COLUMNS + 1), notes, labelled)
+
+
+def headline(problem: Problem) -> str:
+    kind = type(problem).__name__.removesuffix("Problem").replace("Moma", "MOMA").replace("Soma", "SOMA")
+    utility = "" if problem.is_linear else f", {problem.utility!r}"
+    return f"{kind} problem, {problem.shape[0]:,} x {problem.shape[1]:,}, {problem.sense}imize{utility}"
+
+
+def solution_sections(solution: Solution) -> Iterator[Section]:
+    problem, certificate = solution.problem, solution.certificate
+    is_moma = isinstance(problem, MomaProblem)
+    facts = [f"Objective{' (with a = log b)' * is_moma}: {solution.objective:.10g}"]
+    if solution.eta is not None:
+        facts.append(f"With the regularizer, at eta {solution.eta:g}: {solution.regularized_objective:.10g}")
+    facts.append(f"Certificate: {certificate}")
+    facts.append(f"Method: {solution.method}, {solution.iterations:,} iterations, {solution.seconds:.2f} s")
+    yield Section(headline(problem), notes=facts)
+
+    if problem.shape[0] < display.MOST_ROWS and problem.shape[1] <= display.MOST_COLUMNS:
+        yield table_section("Plan", solution._tableau())
+    else:
+        flows = solution.flows
+        largest = flows if len(flows) <= display.MOST_ROWS else flows.nlargest(display.MOST_ROWS // 2, "amount")
+        note = f"These are the largest of {len(flows):,} flows. --out and --json give them all."
+        yield table_section("Plan", largest, [note] * (len(largest) < len(flows)), labelled=False)
+
+    rows = {"dual": solution.row_duals, "payoff": solution.payoffs, "weight alpha": solution.pareto_weights}
+    columns = {"dual": solution.column_duals, "price beta": solution.prices}
+    if problem.slack_side is not None:
+        (rows if problem.slack_side == "rows" else columns)["unused"] = solution.unused
+    for title, fields in (("Rows", rows), ("Columns", columns)):
+        yield table_section(title, pd.DataFrame({name: x for name, x in fields.items() if x is not None}))
+
+
+def comparison_sections(comparison: Comparison) -> Iterator[Section]:
+    table = comparison.table
+    formats = {
+        "objective": ".9g",
+        "gap": ".2e",
+        "bound": ".2e",
+        "distance": ".2g",
+        "margin_error": ".0e",
+        "seconds": ".3f",
+    }
+    shown = pd.DataFrame(
+        {"method": table["method"] + table["certified"].map({True: "", False: " (stopped)"})}
+        | {"eta": [f"{eta:g}" if eta else "exact" for eta in table["eta"]]}
+        | {
+            name: [format(x, formats.get(name, ",")) if x else "0" for x in table[name]]
+            for name in table.columns[2 : table.columns.get_loc("certified")]
+        }
+    ).rename(columns={"cells_used": "cells", "margin_error": "margins", "iterations": "steps"})
+    legend = [
+        "gap: how much worse than the exact objective. bound: the most that it can be.",
+        "distance: the share of the mass that lies elsewhere than in the exact plan.",
+    ]
+    yield Section(headline(comparison.exact.problem), shown, [*legend, *comparison.notes], labelled=False)
+    if isinstance(comparison.exact.problem, MomaProblem):
+        payoffs = table.iloc[:, table.columns.get_loc("certified") + 1 :].T
+        names = shown["eta"] if shown["eta"].is_unique else shown["method"] + " " + shown["eta"]
+        yield table_section("Payoffs", payoffs.set_axis(comparison.exact.problem.rows).set_axis(names, axis=1))
