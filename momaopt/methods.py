@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from importlib import import_module
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -64,8 +65,8 @@ def _greedy_refusal(problem: Problem, program: Program) -> str | None:
         return "takes no forbidden cells or capacities"
     if (failures := monge_failures(program.cells.dense(program.gain))).any():
         i, j = np.argwhere(failures)[0]
-        rows, columns = problem.rows, problem.columns
-        return f"needs the Monge property, which fails in rows {rows[i]}, {rows[i + 1]} and columns {columns[j]}, {columns[j + 1]}"
+        rows, columns = (f"{lines[k]}, {lines[k + 1]}" for lines, k in ((problem.rows, i), (problem.columns, j)))
+        return f"needs the Monge property, which fails in rows {rows} and columns {columns}"
     return None
 
 
@@ -73,7 +74,7 @@ def _paper_seconds(program: Program, run: Run) -> float:
     """The first stage takes about spread / eta iterations, and a later one some hundreds."""
     assert program.term is not None and program.term.entropic is not None
     etas = run.etas or (program.term.entropic.eta,)
-    iterations = program.profile.spread / etas[0] + sum(50 * a / b for a, b in zip(etas, etas[1:]))
+    iterations = program.profile.spread / etas[0] + sum(50 * a / b for a, b in pairwise(etas))
     return min(iterations, run.max_iterations) * (5e-5 + 6e-9 * program.cells.size)
 
 

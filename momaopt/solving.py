@@ -76,7 +76,7 @@ def solve(
         _warn_if_slow(name, program, run)
         if start is not None:
             run.start = _start(start, problem, standard)
-        answer = standard.back(standard.form and methods.METHODS[name].solve(standard.form, run))
+        answer = standard.back(None if standard.form is None else methods.METHODS[name].solve(standard.form, run))
     except NoPlanError:
         unexplained = "The sums are within rounding of being impossible. Round them so that each block's totals agree."
         raise explain_infeasibility(problem) or ConvergenceError(unexplained) from None
@@ -145,7 +145,7 @@ def _new_run(
         raise InputError(f"max_iterations is {max_iterations!r}. Pass max_iterations= a whole number of at least 1.")
     return Run(
         tolerance=float(tolerance),
-        max_iterations=max_iterations or (PAPER_ITERATIONS if name == "paper" else math.inf),
+        max_iterations=int(max_iterations or 0) or (PAPER_ITERATIONS if name == "paper" else math.inf),
         time_limit=math.inf if time_limit is None else positive("time_limit", time_limit),
         report=reporter(progress),
         etas=etas,

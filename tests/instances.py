@@ -42,5 +42,9 @@ def random_textbook(seed):
         longer = rows if seed % 4 < 2 else columns
         longer += rng.integers(0, 3, len(longer))
     allowed = (plan > 0) | (rng.random(shape) < (0.5 if seed % 5 == 0 else 1))
-    options = {"sense": ("max", "min")[seed % 2], "allowed": allowed, "imbalance": "slack" if seed % 3 == 0 else "raise"}
+    options = {
+        "sense": ("max", "min")[seed % 2],
+        "allowed": allowed,
+        "imbalance": "slack" if seed % 3 == 0 else "raise",
+    }
     return rng.integers(1, 7, shape).astype(float), rows, columns, options

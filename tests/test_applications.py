@@ -18,7 +18,9 @@ def test_task_allocation_is_efficient_and_meets_the_loads():
     assert_allclose(allocation.work.sum(axis=1), [70, 60, 50])
     assert_allclose(allocation.disutility, (allocation.shares * tableau.values).sum(axis=1))
     assert allocation.shares.max(axis=None) == pytest.approx(0.8)
-    assert solve_model(pareto_test(allocation.solution.problem, allocation.shares)).objective == pytest.approx(0, abs=1e-8)
+    assert solve_model(pareto_test(allocation.solution.problem, allocation.shares)).objective == pytest.approx(
+        0, abs=1e-8
+    )
     with pytest.raises(mo.InputError, match="size of task 1"):
         mo.allocate_tasks([[1, 2]], [3, 0], [3])
 
@@ -53,7 +55,7 @@ def test_zero_counts():
     with pytest.raises(mo.InfeasibleError, match="smoothing="):
         mo.classify(counts, [0.5, 0.5])
     assert_allclose(mo.classify(counts, [6, 6], smoothing=0.5).confusion.sum(), 0.5)
-    with pytest.raises(mo.InputError, match="quotas total 0.9"):
+    with pytest.raises(mo.InputError, match=r"quotas total 0\.9"):
         mo.classify(counts, [0.5, 0.4])
 
 
@@ -64,7 +66,11 @@ def test_exponential_utilities_share_by_risk_tolerance(losses, aversion):
     rule = SHARES[:, None] + np.outer(1 / aversion / (1 / aversion).sum(), CATCH - PRICES @ CATCH)
     assert_allclose(sharing.rule, rule, rtol=1e-8)
     rate = aversion * (1 if losses else -1)
-    assert_allclose(sharing.certainty_equivalents, np.logaddexp.reduce(rate[:, None] * rule + np.log(PRICES), axis=1) / rate, rtol=1e-8)
+    assert_allclose(
+        sharing.certainty_equivalents,
+        np.logaddexp.reduce(rate[:, None] * rule + np.log(PRICES), axis=1) / rate,
+        rtol=1e-8,
+    )
 
 
 @pytest.mark.parametrize("losses", [False, True])
@@ -78,7 +84,9 @@ def test_one_isoelastic_utility_shares_in_proportion(losses, method):
 
 def test_risk_neutral_members_bet_on_their_beliefs():
     beliefs = pd.DataFrame([[0.2, 0.8], [0.8, 0.2]], ["optimist", "pessimist"], ["bad", "good"])
-    sharing = mo.share_risk({"good": 10, "bad": 10}, {"bad": 0.5, "good": 0.5}, [1, 1], beliefs=beliefs, imbalance="scale")
+    sharing = mo.share_risk(
+        {"good": 10, "bad": 10}, {"bad": 0.5, "good": 0.5}, [1, 1], beliefs=beliefs, imbalance="scale"
+    )
     assert sharing.rule.loc["optimist"].to_dict() == {"good": 10, "bad": 0}
     assert_allclose(sharing.certainty_equivalents, 8)
     with pytest.raises(mo.InputError, match="beliefs of optimist total 2"):

@@ -73,7 +73,9 @@ def test_the_regularized_problem_is_judged_when_eta_is_given():
     used = PLAN[PLAN > 0]
     certificate = mo.certify(small(), PLAN, eta=1)
     assert not certificate.ok
-    assert certificate.duality_gap == pytest.approx(205 + used @ np.log(used) - solution.regularized_objective, rel=0.05)
+    assert certificate.duality_gap == pytest.approx(
+        205 + used @ np.log(used) - solution.regularized_objective, rel=0.05
+    )
 
 
 @pytest.mark.parametrize("seed", range(16))
@@ -102,7 +104,9 @@ def test_with_zeros_balanced_is_judged_by_the_definition():
 
 
 @pytest.mark.parametrize("eta", [None, 1.0])
-@pytest.mark.parametrize("duals", [([0, 0], [0, 0, 0]), ([0, 3], [-4, -6, -5]), ([0, 7], [-4, -6, -9]), ([np.nan] * 2, [0] * 3)])
+@pytest.mark.parametrize(
+    "duals", [([0, 0], [0, 0, 0]), ([0, 3], [-4, -6, -5]), ([0, 7], [-4, -6, -9]), ([np.nan] * 2, [0] * 3)]
+)
 def test_a_solver_s_wrong_answer_is_never_returned(monkeypatch, eta, duals):
     def wrong(form, run):
         amounts = WORSE * form.row_sums[0] / ROWS[0]

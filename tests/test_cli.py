@@ -12,7 +12,9 @@ from tests.instances import DATA
 SMALL = "cost,A,B,C,supply\nX,4,6,9,30\nY,5,3,2,20\ndemand,10,25,15,\n"
 
 
-@pytest.mark.parametrize(("name", "objective"), [("powerco", 1020), ("metro_water", 2460), ("sunray", 435), ("offices", 28)])
+@pytest.mark.parametrize(
+    ("name", "objective"), [("powerco", 1020), ("metro_water", 2460), ("sunray", 435), ("offices", 28)]
+)
 def test_published_answers(cli, name, objective):
     assert json.loads(cli("solve", f"data/{name}.csv", "--json").stdout)["objective"] == objective
     assert f"Objective: {objective}\n" in cli("solve", f"data/{name}.csv").stdout
@@ -94,6 +96,8 @@ def test_ctrl_c_leaves_no_traceback(cli, monkeypatch):
     [(["--help"], "pyomo casadi matplotlib scipy"), (["solve", DATA / "metro_water.csv"], "casadi matplotlib scipy")],
 )
 def test_heavy_libraries_load_only_when_used(arguments, unwanted):
-    done = subprocess.run([sys.executable, "-X", "importtime", "-m", "momaopt", *arguments], capture_output=True, text=True)
+    done = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "momaopt", *arguments], capture_output=True, text=True
+    )
     loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}
     assert done.returncode == 0 and "momaopt" in loaded and not loaded & set(unwanted.split())

@@ -27,11 +27,16 @@ def test_the_gap_falls_and_stays_within_its_bound(seed, regularizer):
     ladder = comparison.table.iloc[1:]
     assert ladder["gap"].between(-1e-8, ladder["bound"] + 1e-8).all() and (np.diff(ladder["gap"]) <= 1e-8).all()
     assert ladder["gap"].iloc[0] > 10 * ladder["gap"].iloc[-1]
-    assert_allclose(comparison.table.filter(like="payoff").iloc[0], (problem.values * comparison.exact.plan).sum(axis=1))
+    assert_allclose(
+        comparison.table.filter(like="payoff").iloc[0], (problem.values * comparison.exact.plan).sum(axis=1)
+    )
 
 
 def test_the_default_ladder_follows_the_spread_alone():
-    etas = [mo.compare(small(costs)).table["eta"] for costs in (COSTS, 1000 * COSTS + 1e6, np.where(COSTS == 5, 1e12, COSTS))]
+    etas = [
+        mo.compare(small(costs)).table["eta"]
+        for costs in (COSTS, 1000 * COSTS + 1e6, np.where(COSTS == 5, 1e12, COSTS))
+    ]
     assert_allclose(etas[1], 1000 * etas[0])
     assert etas[2].max() < 10
 
@@ -61,7 +66,9 @@ def test_a_concave_problem_compares_methods():
 
 def test_an_executor_gives_the_same_table():
     with ThreadPoolExecutor(2) as executor:
-        assert_allclose(mo.compare(small(), executor=executor).table["objective"], mo.compare(small()).table["objective"])
+        assert_allclose(
+            mo.compare(small(), executor=executor).table["objective"], mo.compare(small()).table["objective"]
+        )
 
 
 def test_a_dask_cluster_gives_the_same_table():

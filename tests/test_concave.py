@@ -50,7 +50,10 @@ def test_the_logarithm_s_conjugate_is_the_square():
         (lambda: mo.Isoelastic(1, shift=-1), "shift"),
         (lambda: mo.Isoelastic([1, 2, 3]), "3 entries"),
         (lambda: mo.CustomUtility(lambda x: 5 - x), r"x = 5\.0\d+ in cell \(0, 1\): it is not increasing"),
-        (lambda: mo.CustomUtility(lambda x: 1 + (x - 20) ** 2), r"x = 20\.\d+ in cell \(0, 1\): it is not strictly concave"),
+        (
+            lambda: mo.CustomUtility(lambda x: 1 + (x - 20) ** 2),
+            r"x = 20\.\d+ in cell \(0, 1\): it is not strictly concave",
+        ),
         (lambda: mo.CustomUtility(lambda x: 1.0), "not strictly concave"),
         (lambda: mo.CustomUtility(lambda x: 1 / x, lambda x: -x * np.log(x)), "slope of soma_term"),
         (lambda: mo.Isoelastic(1).conjugate(), "convex"),
@@ -65,7 +68,9 @@ def test_an_unfit_utility_is_refused(build, words):
 def test_a_custom_utility_needs_its_term_only_for_ipopt():
     aversion = pd.Series([2.0, 0.5], [1, 0])
     known = mo.solve(mo.MomaProblem(COSTS, ROWS, COLUMNS, utility=mo.Isoelastic(aversion)))
-    problem = mo.MomaProblem(COSTS, ROWS, COLUMNS, utility=mo.CustomUtility(lambda x, g: x**-g, parameters={"g": aversion}))
+    problem = mo.MomaProblem(
+        COSTS, ROWS, COLUMNS, utility=mo.CustomUtility(lambda x, g: x**-g, parameters={"g": aversion})
+    )
     solution = mo.solve(problem)
     assert_allclose(solution.plan, known.plan, rtol=1e-7)
     assert solution.objective == pytest.approx(known.objective)
@@ -144,7 +149,9 @@ def test_the_quadratic_regularizer_gives_sparse_plans():
 
 
 def test_the_published_fitted_table():
-    assert_allclose(mo.solve(mo.read(DATA / "fit_4x4.csv")).plan.iloc[0], [64.5585, 46.2325, 35.3843, 3.82473], atol=5e-5)
+    assert_allclose(
+        mo.solve(mo.read(DATA / "fit_4x4.csv")).plan.iloc[0], [64.5585, 46.2325, 35.3843, 3.82473], atol=5e-5
+    )
 
 
 @pytest.mark.parametrize("seed", range(4))

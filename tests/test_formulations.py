@@ -12,7 +12,9 @@ from momaopt.formulations import dual, ipopt, pareto_test, primal, read_plan, so
 from tests.instances import COLUMNS, COSTS, DATA, PLAN, ROOT, ROWS, random_moma, small
 
 
-@pytest.mark.parametrize("solver", ["highs", "ipopt", pyo.SolverFactory("appsi_highs"), pyo.SolverFactory("highs")], ids=range(4))
+@pytest.mark.parametrize(
+    "solver", ["highs", "ipopt", pyo.SolverFactory("appsi_highs"), pyo.SolverFactory("highs")], ids=range(4)
+)
 @pytest.mark.parametrize("build", [primal, dual])
 def test_plan_and_duals_from_any_solver(build, solver):
     result = solve_model(build(small()), solver)

@@ -48,7 +48,9 @@ def test_offsets_leave_the_regularized_plan_alone(method, offset):
 @pytest.mark.parametrize("decades", [3, 8])
 def test_small_eta(method, decades):
     stages = np.logspace(0, -decades, decades + 1)
-    assert_allclose(mo.solve(small(), eta=stages if method == "paper" else stages[-1], method=method).plan, PLAN, atol=1e-6)
+    assert_allclose(
+        mo.solve(small(), eta=stages if method == "paper" else stages[-1], method=method).plan, PLAN, atol=1e-6
+    )
 
 
 @by(*EXACT, GREEDY, PAPER, *NEARLY_EXACT[:2])
@@ -96,7 +98,9 @@ def test_nothing_to_place(options):
 
 @by(*EXACT, *NEARLY_EXACT, GREEDY, PAPER)
 def test_integer_sums_beside_fractions(options):
-    assert mo.solve(small(COSTS.astype(int), np.array([3, 2]), [1, 2.5, 1.5]), **options).objective == pytest.approx(20.5)
+    assert mo.solve(small(COSTS.astype(int), np.array([3, 2]), [1, 2.5, 1.5]), **options).objective == pytest.approx(
+        20.5
+    )
 
 
 @by(*EXACT, *NEARLY_EXACT, PAPER)
@@ -116,7 +120,9 @@ def test_a_stand_in_cost_in_use_earns_a_warning(options, last_row):
 
 @by(*EXACT, *NEARLY_EXACT, PAPER, GREEDY)
 def test_a_blocked_column(options):
-    with pytest.raises(mo.InfeasibleError, match="Column 1 needs 25 but can only be served by row 1, which has 20") as error:
+    with pytest.raises(
+        mo.InfeasibleError, match="Column 1 needs 25 but can only be served by row 1, which has 20"
+    ) as error:
         mo.solve(small(allowed=COSTS != 6), **options)
     assert (error.value.rows, error.value.columns) == ([1], [1])
 
@@ -124,7 +130,9 @@ def test_a_blocked_column(options):
 def test_the_set_that_cannot_be_served_is_small_and_named():
     rows, columns = {"Paris": 55, "Lille": 65}, {"Lyon": 40, "Nice": 30, "Metz": 20, "Caen": 15, "Brest": 15}
     problem = small(np.ones((2, 5)), rows, columns, allowed=[[1, 1, 1, 1, 1], [0, 0, 1, 1, 1]])
-    with pytest.raises(mo.InfeasibleError, match="Lyon and Nice need 70 but can only be served by row Paris, which has 55"):
+    with pytest.raises(
+        mo.InfeasibleError, match="Lyon and Nice need 70 but can only be served by row Paris, which has 55"
+    ):
         mo.solve(problem)
     with pytest.raises(mo.InfeasibleError, match=r"Column 1 needs 25 .* 24 within the capacities"):
         mo.solve(small(capacity=[[12, 12, 12], [np.inf, 12, np.inf]]))

@@ -16,7 +16,9 @@ LONG = FRAME.stack().rename_axis(["from", "to"]).reset_index(name="cost")
 
 
 def from_long(frame=LONG, **options):
-    return mo.TransportProblem.from_long(frame, SUPPLY, DEMAND, row="from", column="to", value="cost", sense="min", **options)
+    return mo.TransportProblem.from_long(
+        frame, SUPPLY, DEMAND, row="from", column="to", value="cost", sense="min", **options
+    )
 
 
 def test_everything_aligns_by_label():

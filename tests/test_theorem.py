@@ -15,7 +15,11 @@ def with_extras(seed, zeros=False):
     """A MOMA problem with weights, capacities and forbidden cells, feasible by construction."""
     rng = np.random.default_rng(seed)
     b = random_table(seed)[0]
-    plan, p, q = rng.integers(0, 3, b.shape) + np.eye(*b.shape), rng.uniform(0.5, 2, len(b)), rng.uniform(0.5, 2, b.shape[1])
+    plan, p, q = (
+        rng.integers(0, 3, b.shape) + np.eye(*b.shape),
+        rng.uniform(0.5, 2, len(b)),
+        rng.uniform(0.5, 2, b.shape[1]),
+    )
     return mo.MomaProblem(
         b * (rng.random(b.shape) > 0.3 * zeros),
         plan @ q,
@@ -82,7 +86,10 @@ def test_zero_coefficients():
         except mo.InfeasibleError as error:
             assert str(error).startswith("No balanced solution exists") and error.rows + error.columns
             # Then every plan with these sums is dominated; try the best one for a slightly different problem.
-            extras = {name: getattr(problem, name) for name in ("sense", "row_weights", "column_weights", "capacity", "allowed")}
+            extras = {
+                name: getattr(problem, name)
+                for name in ("sense", "row_weights", "column_weights", "capacity", "allowed")
+            }
             nudged = mo.solve(mo.MomaProblem(problem.values + 1e-6, problem.row_sums, problem.column_sums, **extras))
             assert solve_model(pareto_test(problem, nudged.plan)).objective > 1e-6
             assert not mo.certify(problem, nudged.plan).optimal

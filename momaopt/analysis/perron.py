@@ -10,6 +10,7 @@ conjugate, which maximizes. All work is done in logarithms.
 True
 """
 
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -74,7 +75,7 @@ def contraction(problem: Problem, eta: float, steps: int = 200) -> Contraction:
     gain = program.cells.dense(program.gain, -np.inf)
     gain = gain if len(gain) <= gain.shape[1] else gain.T
     diameter = max(np.ptp(gain - row, axis=1).max() for row in gain) if np.isfinite(gain).all() else np.inf
-    observed = max((after / before for before, after in zip(moves, moves[1:])), default=0.0)
+    observed = max((after / before for before, after in pairwise(moves)), default=0.0)
     return Contraction(observed, float(np.tanh(diameter / eta / 4) ** 2))
 
 

@@ -37,7 +37,7 @@ def allocate_tasks(
     largest_share: Any = None,
     imbalance: str = "raise",
 ) -> TaskAllocation:
-    """Share out tasks so that all agents carry their loads, and none could be better off without another being worse off.
+    """Share out tasks so that all agents carry their loads, and none could gain without another's losing.
 
     Args:
         disutilities: by agent (rows) and task (columns), what doing the whole task would cost the agent. Each agent

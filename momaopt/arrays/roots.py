@@ -13,7 +13,11 @@ from momaopt.arrays.rounding import EPSILON
 
 
 def increasing_root(
-    equation: Callable[[Array], tuple[Array, Array]], guess: Array, reach: float | Array, accuracy: float | Array, most_steps: int = 300
+    equation: Callable[[Array], tuple[Array, Array]],
+    guess: Array,
+    reach: float | Array,
+    accuracy: float | Array,
+    most_steps: int = 300,
 ) -> Array:
     """Newton's method, kept inside a bracket, until ``|value| <= accuracy`` or the bracket has closed.
 

@@ -1,4 +1,4 @@
-"""Ipopt as a Pyomo solver, with nothing on PATH: Pyomo writes the model as an NL file, and CasADi reads and solves it."""
+"""Ipopt as a Pyomo solver, with nothing on PATH: Pyomo writes an NL file, and CasADi reads and solves it."""
 
 import tempfile
 from pathlib import Path
@@ -52,7 +52,7 @@ class CasadiIpopt:
         pass
 
     def solve(self, model: Any, *, tee: bool = False, options: dict[str, Any] | None = None) -> SolverResults:
-        """Solve, and load the values and (into a suffix ``dual``, if there is one) the duals. ``tee`` prints the log."""
+        """Solve, and load the values, and the duals into any suffix ``dual``. ``tee`` prints the log."""
         settings = DEFAULTS | {"print_level": 5 if tee else 0} | self.options | (options or {})
         left_out = [constraint for constraint in model.component("redundant") or () if constraint.active]
         for constraint in left_out:

@@ -1,6 +1,6 @@
 """The sets, variables and sums that the models share."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -18,8 +18,8 @@ from momaopt.problems.sums import Side
 class Data:
     """The numbers of a model, on its allowed cells."""
 
-    rows: list[Hashable]
-    columns: list[Hashable]
+    rows: Sequence[Hashable]
+    columns: Sequence[Hashable]
     cells: Listed
     values: Array
     capacity: Array
@@ -141,7 +141,7 @@ def read_amounts(model: pyo.ConcreteModel) -> Array:
     return np.array([variable.value or 0.0 for variable in model.amount.values()], dtype=float)
 
 
-def duals_of(model: pyo.ConcreteModel, constraints: Any, index: list[Any]) -> Array:
+def duals_of(model: pyo.ConcreteModel, constraints: Any, index: Sequence[Any]) -> Array:
     """The duals of an indexed constraint; zero where it was skipped or the solver gave none."""
     return np.array([model.dual.get(constraints[k], 0.0) if k in constraints else 0.0 for k in index], dtype=float)
 

@@ -141,8 +141,8 @@ def _verify(model: pyo.ConcreteModel) -> None:
         is_sum = constraint.parent_component().local_name in ("row_sum", "column_sum") and high != 0
         if max(low - body, body - high) > ACCURACY * (size + abs(low) + abs(high) + (0.0 if is_sum else typical)):
             raise ConvergenceError(
-                f"The solver's answer misses {constraint.name}: it gives {body:.6g}. The model's numbers differ too much "
-                "in size for it. Rescale the data, or use momaopt.solve."
+                f"The solver's answer misses {constraint.name}: it gives {body:.6g}. Its numbers differ too much "
+                "in size. Rescale the data, or use momaopt.solve."
             )
 
 

@@ -36,7 +36,7 @@ class _Symbol(np.lib.mixins.NDArrayOperatorsMixin):
         if function not in OPERATIONS or method != "__call__":
             return NotImplemented
         operands = (x.expression if isinstance(x, _Symbol) else float(x) for x in arguments)
-        return _Symbol(OPERATIONS[function](*operands))  # type: ignore[operator]
+        return _Symbol(OPERATIONS[function](*operands))
 
 
 def _traced(function: Any, x: Any, what: str) -> Any:

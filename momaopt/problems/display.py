@@ -28,7 +28,7 @@ def short(value: Any) -> str:
     """
     if not isinstance(value, float | np.floating):
         return printable(value)
-    if np.isnan(value):
+    if np.isnan(value := float(value)):
         return "-"
     return f"{value + 0.0:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value + 0.0:.6g}"
 

@@ -38,7 +38,7 @@ class Curve(NamedTuple):
         return self.scale * np.maximum(self.utility.inverse(reduced * (-1 / self.weight)), 0.0)
 
     def amount_beyond_opening(self, excess: Array) -> Array:
-        """`amount` at ``level(0) + excess``, or at ``excess`` where that level is infinite; accurate for tiny amounts."""
+        """`amount` at ``level(0) + excess``, or at ``excess`` if that level is infinite; accurate when tiny."""
         return self.scale * np.maximum(self.utility._beyond_opening(excess / self.weight), 0.0)
 
     def stiffness(self, y: Array) -> Array:

@@ -33,6 +33,6 @@ def stand_in_warning(problem: Problem, program: Program, answer: Answer) -> str 
     names = listing((f"({problem.rows[cells.i[k]]}, {problem.columns[cells.j[k]]})" for k in found), most=3)
     value = problem._sign * gather(problem._cells, problem._signed, cells.at(found), 0.0)[0]
     return (
-        f"The optimum has to use {'cell' if len(found) == 1 else 'cells'} {names}, with a value of {number(value)} that "
+        f"The optimum has to use {'cell' if len(found) == 1 else 'cells'} {names}, whose value {number(value)} "
         "dwarfs the others. If that stands for a forbidden cell, forbid it with allowed= to learn why it is needed."
     )

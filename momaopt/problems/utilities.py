@@ -104,7 +104,7 @@ class Utility(ABC):
         labels.refuse(~(np.isfinite(numbers) & test(numbers)), numbers, place, what, remedy)
 
     def __repr__(self) -> str:
-        shown = (f"{k}={v if np.isscalar(v) else '...'}" for k, v in self._parameters.items())
+        shown = (f"{k}={v if isinstance(v, int | float) else '...'}" for k, v in self._parameters.items())
         return f"{type(self).__name__}({', '.join(shown)})"
 
 

@@ -41,9 +41,8 @@ def _solve(form: Form, run: Run, solver: str) -> Answer:
             return None if form.dummy and j == cells.m - 1 else Curve(utility, weight / unit, amount_unit * scale)
 
     gain = np.maximum(less_both(form.gain.take(positions), lam[cells.i], mu[cells.j]), -LARGEST_LOSS * unit) / unit
-    rows, columns = list(range(cells.n)), list(range(cells.m))
     sums = scale * form.row_sums, scale * form.column_sums
-    data = Data(rows, columns, cells, gain, scale * form.capacity_at(positions), *sums, sense="max")
+    data = Data(range(cells.n), range(cells.m), cells, gain, scale * form.capacity_at(positions), *sums, sense="max")
     with backends.interruptible():
         model = single_objective(data, curve, run.check_time)
     outcome = backends.run(model, solver, run.seconds_left, run.iterations_left)

@@ -19,7 +19,7 @@ def equilibration(cells: Cells, log_b: Array) -> Array:
 
 
 def log_column_norms(cells: Cells, log_z: Array, eta: float) -> Array:
-    """The logarithm of each column's 1/eta-norm. Dividing by the largest entry first keeps every power within [0, 1]."""
+    """The logarithm of each column's 1/eta-norm. Dividing by the largest entry first keeps every power below 1."""
     top = cells.column_max(log_z)
     return top + eta * np.log(cells.column_sums(_power(log_z - top[cells.j], eta)))
 

@@ -30,6 +30,9 @@ def polish(form: Form, answer: Answer, run: Run) -> Answer:
 class Polisher:
     """A plan on a working set of cells, and a potential ``high + low`` for each node (lambda, then mu)."""
 
+    x: Array
+    capacity: Array
+
     def __init__(self, form: Form, answer: Answer) -> None:
         self.form, self.n = form, form.cells.n
         self.mass = np.concatenate([form.row_sums, form.column_sums])
@@ -42,7 +45,7 @@ class Polisher:
         positions = np.arange(form.cells.size) if form.cells.size <= FEW_CELLS else form.cells.positions(held.i, held.j)
         self._hold(positions[form.gain.take(positions) > -np.inf], answer.plan)
         self.x = np.clip(np.nan_to_num(self.x), 0.0, self.capacity)
-        self.spread = spread_under(self.cells, self.gain, *np.split(self.high, [self.n]), form.profile.spread)
+        self.spread = spread_under(self.cells, self.gain, self.high[: self.n], self.high[self.n :], form.profile.spread)
         if form.grain:
             self.x = np.rint(self.x / form.grain) * form.grain
 

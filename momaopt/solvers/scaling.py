@@ -11,7 +11,7 @@ from momaopt.standard.form import Form
 
 # Loose stages are fast, but can put off a long way that is hard to go at a small eta. Tight ones follow the path.
 BRISK, CAREFUL = Pace(stage_goal=0.1, patience=150), Pace(stage_goal=1e-8, patience=500, by_blocks=True)
-# Duals beyond this many spreads come from an offset or a stand-in cost, beside which the other values were rounded away.
+# Duals beyond this many spreads come from an offset or a stand-in cost, which rounds the other values away.
 HUGE_DUALS = 1e6
 
 
@@ -44,8 +44,8 @@ def solve_from(form: Form, run: Run, start: Start | None) -> Answer:
 def _too_large(form: Form, answer: Answer, started: bool) -> bool:
     """Whether a poor start, an offset or a stand-in cost has left the duals too large for the ordinary values."""
     size = np.abs(answer.row_duals).max() + np.abs(answer.column_duals).max()
-    if started and size > 1e3 * max(form.profile.spread, np.abs(form.profile.rows).max(), form.eta or 0.0):
-        return True
-    if size <= HUGE_DUALS * max(form.resolution, form.eta or 0.0):
+    ordinary = max(form.resolution, form.eta or 0.0)
+    offsets = np.abs(form.profile.rows).max() + np.abs(form.profile.columns).max()
+    if size <= min(HUGE_DUALS * ordinary, max(1e3 * ordinary, 8 * offsets)):
         return False
-    return bool(np.abs(form.gain[form.gain > -np.inf]).max() > HUGE_DUALS * form.resolution)
+    return started or bool(np.abs(form.gain[form.gain > -np.inf]).max() > 1e3 * form.resolution)

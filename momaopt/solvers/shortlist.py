@@ -28,11 +28,11 @@ def solve(form: Form, run: Run) -> Answer:
 
 def polisher(form: Form, run: Run) -> Polisher:
     """HiGHS's optimum on a list that pricing no longer adds to, ready for the finishing touches."""
-    lam, mu, unit = form.profile.rows, form.profile.columns, power_of_two(form.profile.spread)
+    lam, mu, spread = form.profile
     if form.cells.size <= FEW_CELLS:
-        program = RestrictedProgram(form, np.flatnonzero(form.gain > -np.inf), lam, mu, unit)
+        program = RestrictedProgram(form, np.flatnonzero(form.gain > -np.inf), lam, mu, power_of_two(1e-3 * spread))
     else:
-        eta = WARM_ETA * form.profile.spread
+        eta = WARM_ETA * spread
         warm = replace(form, eta=eta, curve=lambda i, j: Curve(LOGARITHM, eta, 1.0))
         plan, rough_lam, rough_mu = iterate(warm, run, 2 * WARM_PACE.stage_goal, run.start, WARM_PACE).answer
         if np.isfinite(rough_lam).all() and np.isfinite(rough_mu).all():

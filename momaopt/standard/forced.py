@@ -1,6 +1,6 @@
 """Cells that every feasible plan leaves empty, or fills to capacity.
 
-A concave problem's duals run off to infinity on account of such cells, so that scaling would converge only in the limit.
+A concave problem's duals run off to infinity on account of such cells, and scaling converges only in the limit.
 They are the cells that join different strongly connected blocks of a feasible plan's residual graph.
 """
 
@@ -16,7 +16,7 @@ from momaopt.standard.reductions import NEGLIGIBLE, Reduction, levels
 
 
 def without_forced_cells(program: Program, flow: Flow) -> Reduction:
-    """Fix the forced cells, which leaves separate blocks. The way back shifts each block's duals to account for them."""
+    """Fix the forced cells, which leaves separate blocks. The way back shifts each block's duals to suit them."""
     from scipy.sparse.csgraph import connected_components
 
     cells, n = flow.cells, flow.cells.n

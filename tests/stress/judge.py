@@ -43,7 +43,7 @@ def check_seed(seed):
             stack.enter_context(as_if_large(factorize=seed % 2 == 0))
         case = make_case(seed)
         try:
-            solution = mo.solve(case.problem, **case.options)
+            solution = mo.solve(case.problem, **case.options, time_limit=60)
         except mo.InfeasibleError as error:
             assert not case.feasible, error
             check_explanation(case, error)

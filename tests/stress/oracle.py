@@ -34,9 +34,8 @@ def exact_optimum(gain, capacity, row_sums, column_sums):
         while node in before:
             node, cell, sign = before[node]
             path.append((cell, sign))
-        rooms = [
-            x[c] if sign < 0 else Fraction(capacity[c]) - x[c] for c, sign in path if sign < 0 or capacity[c] < np.inf
-        ]
+        rooms = [x[c] for c, sign in path if sign < 0]
+        rooms += [Fraction(capacity[c]) - x[c] for c, sign in path if sign > 0 and capacity[c] < np.inf]
         amount = min(left[node], left[end], *rooms)
         left[node] -= amount
         left[end] -= amount

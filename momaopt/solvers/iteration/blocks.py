@@ -10,11 +10,12 @@ from momaopt.arrays.cells import Array
 from momaopt.arrays.roots import increasing_root
 from momaopt.solvers.iteration.direction import conductances
 from momaopt.solvers.iteration.point import AnyPoint
+from momaopt.solvers.run import Run
 
 MOST_COLUMNS = 300
 
 
-def block_sweep(point: AnyPoint, sums: Array, goal: float) -> AnyPoint:
+def block_sweep(point: AnyPoint, sums: Array, goal: float, run: Run) -> AnyPoint:
     """Balance ever smaller blocks, down to single columns. The blocks are those of single-linkage clustering."""
     links, m = conductances(point.curvature()), len(sums)
     blocks, block_of = list(np.eye(m, dtype=bool)), np.arange(m)
@@ -23,7 +24,7 @@ def block_sweep(point: AnyPoint, sums: Array, goal: float) -> AnyPoint:
             block_of[block_of == a] = b
             blocks.append(block_of == b)
     for block in reversed(blocks):
-        if not point.worn:
+        if not (point.worn or run.exhausted):
             point = _balanced(point, block, sums, 0.1 * goal * sums[block].max())
     return point
 

@@ -42,7 +42,9 @@ def iterate(form: Form, run: Run, tolerance: float, start: Start | None, pace: P
         return Outcome(Answer(Plan(form.cells, np.zeros(form.gain.shape)), table.floor, np.zeros(1)), True)
     with np.errstate(all="ignore"):
         stages = _entropic if form.eta is not None and form.capacity is None else _general
-        point, converged = stages(form, table, Newton(table.column_sums, run, pace.by_blocks), tolerance / 2, start, pace)
+        point, converged = stages(
+            form, table, Newton(table, run, pace.by_blocks), tolerance / 2, start, pace
+        )
         lam, mu, (cells, amounts) = point.lam, point.mu, point.plan()
     if form.dummy:
         mu = np.append(mu, 0.0)

@@ -85,7 +85,7 @@ class EntropicPoint:
         return max(self.log_v.max(), 0.0) - min(self.log_v.min(), 0.0) > min(DENSE_RANGE, 2 * self.kernel.depth)
 
     def moved(self, step: Array) -> Self:
-        return type(self)(self.kernel, self.log_v - np.clip(step / self.kernel.eta, -DENSE_RANGE, DENSE_RANGE))
+        return type(self)(self.kernel, self.log_v - step / max(self.kernel.eta, np.abs(step).max() / DENSE_RANGE))
 
     def column_step(self) -> Array:
         return self.kernel.eta * np.log(self.achieved / self.kernel.table.column_sums)

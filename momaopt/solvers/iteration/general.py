@@ -1,4 +1,4 @@
-"""Points for any concave term, with bounds: x_ij = clip(F_ij(lambda_i + mu_j), 0, capacity), and a root for each line."""
+"""Points for any concave term, with bounds: x_ij = clip(F_ij(lambda_i + mu_j), 0, capacity), by root finding."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -102,7 +102,7 @@ class GeneralPoint:
             if headroom is None:
                 return self.miss, slope
             # Either the row is full or lambda rests on its floor: the smaller of the two margins is zero.
-            self.headroom = headroom + rise
+            self.headroom: Array | None = headroom + rise
             self.resting = self.headroom / response.row_width < self.miss
             self.miss = np.where(self.resting, self.headroom / response.row_width, self.miss)
             return self.miss, np.where(self.resting, 1 / response.row_width, slope)
@@ -188,12 +188,16 @@ def general_point(response: Response, gain: Array, mu: Array) -> GeneralPoint:
         (response.curve.level(typical) - response.opening) / response.cooling, posinf=0.0, neginf=0.0
     )
     lam = np.nan_to_num(cells.row_max(excess - needed), neginf=0.0)
+    if response.capacity is not None:
+        # A cell that may well be full says nothing about lambda, so go by the others if there are any.
+        roomy = response.capacity > 1.001 * table.row_sums[cells.i]
+        lam = np.where((lowest := cells.row_max(np.where(roomy, excess - needed, -np.inf))) > -np.inf, lowest, lam)
     lam = lam if table.floor is None else np.maximum(lam, table.floor)
     for _ in range(3):
         excess = less_both(gain, lam[cells.i], mu[cells.j]) - response.opening
         headroom = None if table.floor is None else lam - table.floor
         point = GeneralPoint(response, excess, Duals(lam), Duals(mu), headroom, np.zeros(cells.n))
-        # A huge gain in a full cell makes for a start so far off that the row's other gains are rounded away.
+        # A huge gain or loss can make for a start so far off that the row's other gains are rounded away.
         if not np.abs(point.lam - lam).max() > 1e3 * max(table.spread, response.least_width):
             break
         lam = point.lam

@@ -9,7 +9,7 @@ import numpy as np
 from momaopt.arrays.cells import Array
 from momaopt.solvers.iteration import blocks
 from momaopt.solvers.iteration.direction import Directions
-from momaopt.solvers.iteration.point import AnyPoint
+from momaopt.solvers.iteration.point import AnyPoint, Table
 from momaopt.solvers.run import Run
 
 # Sweeps go on while each leaves less than this share of the error.
@@ -30,10 +30,10 @@ def criterion(achieved: Array, required: Array) -> float:
 class Newton:
     """The iteration's memory from stage to stage."""
 
-    def __init__(self, column_sums: Array, run: Run, by_blocks: bool) -> None:
-        self.by_blocks = by_blocks and len(column_sums) <= blocks.MOST_COLUMNS
-        self.sums, self.run, self.directions = column_sums, run, Directions()
-        self.radius = FIRST_RADIUS
+    def __init__(self, table: Table, run: Run, by_blocks: bool) -> None:
+        self.by_blocks = by_blocks and table.cells.m <= blocks.MOST_COLUMNS
+        self.sums, self.run, self.directions = table.column_sums, run, Directions()
+        self.radius, self.spread = FIRST_RADIUS, table.spread
 
     def converge(self, point: AnyPoint, eta: float, goal: float, last_iteration: float) -> tuple[AnyPoint, bool]:
         """Iterate until the goal is met (True), or the point is worn, or the iterations are used up."""
@@ -43,7 +43,9 @@ class Newton:
             if point.worn or self.run.exhausted or self.run.iterations >= last_iteration:
                 return point, False
             if self.by_blocks and idle >= IDLE_STEPS:
-                point, step, idle = blocks.block_sweep(point, self.sums, goal), "blocks", IDLE_STEPS - 1
+                if (balanced := blocks.block_sweep(point, self.sums, goal, self.run)) is point:
+                    return point, False
+                point, step, idle = balanced, "blocks", IDLE_STEPS - 1
             elif sweeping:
                 point, step = point.moved(point.column_step()), "sweep"
             else:
@@ -58,10 +60,13 @@ class Newton:
     def _step(self, point: AnyPoint, error: float, goal: float) -> AnyPoint:
         excess = point.achieved - self.sums
         # What rounding leaves in a heavy column must not drown what a light one lacks.
-        excess[np.abs(excess) < min(1e-11, 0.02 * goal) * self.sums] = 0.0
+        harmless = min(1e-11, 0.02 * goal) * self.sums
+        excess[np.abs(excess) < harmless] = 0.0
         curvature = point.curvature()
+        # Where the dual is flat, a radius beyond the spread would only let the duals wander off.
+        radius = np.minimum(self.radius * point.width, np.maximum(2 * self.spread, FIRST_RADIUS * point.width))
         # With this damping no dual moves by more than the radius (the maximum principle), and it fades with the error.
-        damping = (np.abs(excess) / self.radius + 1e-14 * self.sums) / point.width + 1e-14 * curvature.column_sums
+        damping = np.abs(excess) / radius + harmless / point.width + 1e-14 * curvature.column_sums
         accuracy = float(np.clip(max(error, 0.25 * goal / error), 1e-3, 0.1))
         direction = self.directions(curvature, damping, excess, self.sums, accuracy)
 
