@@ -4,19 +4,21 @@ import math
 import sys
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from numbers import Integral
 from typing import Any, Unpack
 
 import numpy as np
 
 from momaopt import methods
+from momaopt.arrays import threads
 from momaopt.certificates.infeasibility import explain_infeasibility
 from momaopt.certificates.optimality import judge
 from momaopt.errors import ConvergenceError, InputError, MomaoptWarning, number
 from momaopt.problems import labels
 from momaopt.problems.base import Common, Problem
 from momaopt.problems.kinds import fitting_problem
-from momaopt.problems.program import Program
+from momaopt.problems.program import Answer, Program
 from momaopt.problems.regularizers import positive, program_of
 from momaopt.problems.stand_ins import stand_in_warning
 from momaopt.problems.utilities import Utility
@@ -28,6 +30,7 @@ from momaopt.standard.form import Standardized
 Progress = bool | Callable[[str], None]
 
 SLOW_SECONDS = 120
+THREADED_CELLS = 10_000
 # The five steps have no end of their own if the tolerance is out of reach.
 PAPER_ITERATIONS = 1_000_000
 # Sums of floats cannot be trusted to agree more closely than this.
@@ -68,24 +71,9 @@ def solve(
     program = program_of(problem, last_eta, regularizer)
     name = methods.choose(method, program, start is not None)
     run = _new_run(name, etas, tolerance, max_iterations, time_limit, progress)
-    try:
-        # HiGHS finds a small problem infeasible as soon as a maximum flow would, and saves importing SciPy.
-        screen = not (name == "highs" and program.term is None and program.cells.size <= methods.MOST_MODELLED_CELLS)
-        standard = Standardized(program, screen=screen, tall=name in ("scaling", "shortlist"))
-        methods.require_suited(name, problem, program)
-        _warn_if_slow(name, program, run)
-        if start is not None:
-            run.start = _start(start, problem, standard)
-        answer = standard.back(None if standard.form is None else methods.METHODS[name].solve(standard.form, run))
-    except NoPlanError:
-        unexplained = "The sums are within rounding of being impossible. Round them so that each block's totals agree."
-        raise explain_infeasibility(problem) or ConvergenceError(unexplained) from None
-    except OutOfTimeError:
-        raise ConvergenceError(
-            f'method="{name}" {_reason(run)} before its first iteration. {_remedy(name, program, run)}'
-        ) from None
-
-    certificate = judge(problem, program, answer, run.tolerance)
+    with threads.single_threaded_blas() if program.cells.size > THREADED_CELLS else nullcontext():
+        answer = _answer(problem, program, name, run, start)
+        certificate = judge(problem, program, answer, run.tolerance)
     solution = Solution(
         problem, certificate, name, last_eta, regularizer, run.iterations, run.seconds, answer, run.history
     )
@@ -98,6 +86,25 @@ def solve(
     if message := stand_in_warning(problem, program, answer):
         warnings.warn(message, MomaoptWarning, stacklevel=2)
     return solution
+
+
+def _answer(problem: Problem, program: Program, name: str, run: Run, start: Solution | None) -> Answer:
+    """To the standard form, through the method, and back."""
+    try:
+        # HiGHS finds a small problem infeasible as soon as a maximum flow would, and saves importing SciPy.
+        screen = not (name == "highs" and program.term is None and program.cells.size <= methods.MOST_MODELLED_CELLS)
+        standard = Standardized(program, screen=screen, tall=name in ("scaling", "shortlist"))
+        methods.require_suited(name, problem, program)
+        _warn_if_slow(name, program, run)
+        if start is not None:
+            run.start = _start(start, problem, standard)
+        return standard.back(None if standard.form is None else methods.METHODS[name].solve(standard.form, run))
+    except NoPlanError:
+        unexplained = "The sums are within rounding of being impossible. Round them so that each block's totals agree."
+        raise explain_infeasibility(problem) or ConvergenceError(unexplained) from None
+    except OutOfTimeError:
+        message = f'method="{name}" {_reason(run)} before its first iteration. {_remedy(name, program, run)}'
+        raise ConvergenceError(message) from None
 
 
 def fit(
@@ -171,7 +178,7 @@ def _warn_if_slow(name: str, program: Program, run: Run) -> None:
             f'method="{name}" may take {seconds / 60:,.0f} minutes on this problem. '
             f'method="{methods.fastest(program)}" is far faster.',
             MomaoptWarning,
-            stacklevel=3,
+            stacklevel=4,
         )
 
 

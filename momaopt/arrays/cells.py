@@ -19,7 +19,7 @@ Array = NDArray[Any]
 Result = TypeVar("Result")
 
 # Cells in one block of a pass: few enough that a block and its temporaries stay in a core's cache.
-BLOCK = 1 << 16
+BLOCK = 1 << 17
 
 
 class Block(NamedTuple):
@@ -47,6 +47,14 @@ class _Layout:
     def select(self, test: Callable[[Block], Array]) -> Array:
         """The positions, ascending, of the cells that pass a test."""
         return np.concatenate(self.map(lambda block: np.flatnonzero(test(block)) + block.start))
+
+    def exceeding(self, gain: Array, lam: Array, mu: Array) -> Array:
+        """The positions of the cells with gain - mu > lam."""
+
+        def test(block: Block) -> Array:
+            return np.subtract(gain[block.part], mu[block.j], out=threads.scratch(gain[block.part])) > lam[block.i]
+
+        return self.select(test)
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,19 +86,16 @@ class Grid(_Layout):
         return i * self.m + j
 
     def row_sums(self, data: Array) -> Array:
-        return data @ np.ones(self.m)
+        return np.concatenate(self.map(lambda block: data[block.part].dot(np.ones(self.m))))
 
     def column_sums(self, data: Array) -> Array:
-        return np.ones(self.n) @ data
+        return np.add.reduce(self.map(lambda block: np.ones(len(block.i)).dot(data[block.part])))
 
     def row_max(self, data: Array) -> Array:
         return data.max(axis=1)
 
     def column_max(self, data: Array) -> Array:
         return data.max(axis=0)
-
-    def matrix(self, data: Array) -> Any:
-        return data
 
     def dense(self, data: Array, fill: float = 0.0) -> Array:
         return data
@@ -155,14 +160,22 @@ class Listed(_Layout):
         np.maximum.at(result, self.j, data)
         return result
 
-    def matrix(self, data: Array) -> Any:
+    @cached_property
+    def _narrow_j(self) -> Array:
+        return self.j.astype(np.int32)
+
+    def matrix(self, data: Array, rows: slice) -> Any:
+        """A band of rows as a sparse matrix."""
         from scipy.sparse import csr_array
 
-        return csr_array((data, self.j, self._row_starts), shape=(self.n, self.m))
+        starts = self._row_starts[rows.start : rows.stop + 1]
+        part = slice(starts[0], starts[-1])
+        parts = (data[part], self._narrow_j[part], (starts - starts[0]).astype(np.int32))
+        return csr_array(parts, shape=(len(starts) - 1, self.m))
 
     def dense(self, data: Array, fill: float = 0.0) -> Array:
         table = np.full((self.n, self.m), fill) if fill else np.zeros((self.n, self.m))
-        table[self.i, self.j] = data
+        self.map(lambda block: table.put(block.i * self.m + block.j, data[block.part]))
         return table
 
 
@@ -183,7 +196,7 @@ class Plan(NamedTuple):
     def used(self) -> tuple[Listed, Array]:
         """The cells that carry something, and what they carry."""
         positions = np.flatnonzero(self.amounts)
-        return self.cells.at(positions), self.amounts.take(positions)
+        return self.cells.at(positions), pick(self.amounts, positions)
 
     def plus(self, other: "Plan") -> "Plan":
         """This plan together with another, on cells where this one carries nothing."""
@@ -195,11 +208,24 @@ class Plan(NamedTuple):
     def transposed(self) -> "Plan":
         cells = self.cells
         if isinstance(cells, Grid):
-            return Plan(Grid(cells.m, cells.n), np.ascontiguousarray(self.amounts.T))
+            return Plan(Grid(cells.m, cells.n), self.amounts.T)
         return Plan.of(cells.m, cells.n, cells.j, cells.i, self.amounts)
 
     def sums(self) -> tuple[Array, Array]:
         return self.cells.row_sums(self.amounts), self.cells.column_sums(self.amounts)
+
+
+def pick(data: Array, positions: Array) -> Array:
+    """``data.take(positions)``, without first copying a transposed matrix."""
+    return (
+        data.take(positions) if data.ndim == 1 or data.flags.c_contiguous else data[np.divmod(positions, data.shape[1])]
+    )
+
+
+def union(first: Array, second: Array) -> Array:
+    """The positions in either of two ascending arrays. Merging them is many times faster than `np.union1d`."""
+    both = np.sort(np.concatenate([first, second]), kind="stable")
+    return both[np.diff(both, prepend=-1) > 0]
 
 
 def gather(source: Cells, data: Array, target: Cells, missing: float) -> Array:
@@ -209,4 +235,4 @@ def gather(source: Cells, data: Array, target: Cells, missing: float) -> Array:
     if isinstance(target, Grid):
         return source.dense(data, missing)
     positions = source.positions(target.i, target.j)
-    return data.take(positions) if isinstance(source, Grid) else np.append(data, missing)[positions]
+    return pick(data, positions) if isinstance(source, Grid) else np.append(data, missing)[positions]

@@ -1,10 +1,12 @@
 """Run the blocks of a pass on several cores. numpy releases the interpreter lock, so threads are enough."""
 
 import os
-from collections.abc import Callable, Sequence
+import threading
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -13,7 +15,11 @@ Result = TypeVar("Result")
 
 # More threads than this only queue for memory.
 WORKERS = min(4, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
-FEWEST_ITEMS = 8
+FEWEST_ITEMS = 4
+
+_own = threading.local()
+_lock = threading.Lock()
+_blas_limits: list[Any] = []  # the limit in force, once for each solve under way
 
 
 @cache
@@ -22,20 +28,48 @@ def _pool(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(WORKERS - 1, thread_name_prefix=f"momaopt-{process}")
 
 
+@cache
+def _controller() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+@contextmanager
+def single_threaded_blas() -> Iterator[None]:
+    """Keep BLAS to one thread: after each product its own threads spin, on the cores that `run` needs."""
+    with _lock:
+        _blas_limits.append(_blas_limits[0] if _blas_limits else _controller().limit(limits=1, user_api="blas"))
+    try:
+        yield
+    finally:
+        with _lock:
+            if (limit := _blas_limits.pop()) not in _blas_limits:
+                limit.restore_original_limits()
+
+
+def scratch(like: Any) -> Any:
+    """This thread's one work array, shaped and ordered like a block. New memory would cost more than the work on it."""
+    if len(getattr(_own, "memory", ())) < like.size:
+        _own.memory = np.empty(like.size)
+    by_columns = like.strides[0] < like.strides[-1]
+    return _own.memory[: like.size].reshape(like.shape, order="F" if by_columns else "C")
+
+
 def run(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """``[work(item) for item in items]``, shared out among the cores when there is enough to share."""
-    if WORKERS == 1 or len(items) < FEWEST_ITEMS:
-        return [work(item) for item in items]
     results: dict[int, Result] = {}
     queue = iter(range(len(items)))
     error_state = np.geterr()
 
     def drain() -> None:
         with np.errstate(**error_state):
+            # With its usual buffer numpy copies short rows together before it broadcasts, which doubles the time.
+            np.setbufsize(256)
             for k in queue:
                 results[k] = work(items[k])
 
-    helpers = [_pool(os.getpid()).submit(drain) for _ in range(WORKERS - 1)]
+    helpers = [_pool(os.getpid()).submit(drain) for _ in range(WORKERS - 1 if len(items) >= FEWEST_ITEMS else 0)]
     drain()
     for helper in helpers:
         if not helper.cancel():

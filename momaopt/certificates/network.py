@@ -28,7 +28,7 @@ class Network:
         _, lam, mu = answer
         gain, n, m = program.gain, program.cells.n, program.cells.m
         lowered = lam - within - 2 * ROUNDING * (np.abs(lam) + np.abs(mu).max())
-        positions = program.cells.select(lambda block: gain[block.part] - mu[block.j] > lowered[block.i])
+        positions = program.cells.exceeding(gain, lowered, mu)
         cells, values, capacity = program.cells.at(positions), gain.take(positions), program.capacity_at(positions)
         if program.limits is not None:
             by_rows = program.limits == "rows"

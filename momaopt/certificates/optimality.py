@@ -9,16 +9,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from momaopt.arrays.cells import Array, Block, Grid, Listed, gather
+from momaopt.arrays.cells import Array, Listed, gather
 from momaopt.arrays.rounding import EPSILON, less_both
 from momaopt.certificates.certificate import Certificate
 from momaopt.certificates.feasibility import Feasibility, check_feasibility
+from momaopt.certificates.screen import suspects
 from momaopt.problems.base import Problem
 from momaopt.problems.program import Answer, Curve, Program
 from momaopt.problems.spread import spread_under
 
-# A cell within this share of its best amount has a gap of half its square, far below any tolerance.
-AGREEMENT = 1e-8
 # Rounding in a reduced gain: so many times the size of its three parts, plus a share of the spread.
 ROUNDING, SPREAD_ROUNDING = 16 * EPSILON, 1e-12
 GAUSS_POINTS, GAUSS_WEIGHTS = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1]), np.array([5, 8, 5]) / 18
@@ -49,7 +48,7 @@ def _gaps(program: Program, answer: Answer, achieved: Feasibility, tolerance: fl
     if not program.complete:
         spread = spread_under(program.cells, program.gain, lam, mu, spread)
     background = max(SPREAD_ROUNDING * spread, EPSILON * np.sqrt(len(r) + len(c)) * program.resolution)
-    positions = _suspects(program, answer, tolerance)
+    positions = suspects(program, answer, tolerance)
     cells = program.cells.at(positions)
     gain, capacity = program.gain.take(positions), program.capacity_at(positions)
     x = np.maximum(gather(plan.cells, plan.amounts, cells, 0.0), 0.0)
@@ -93,39 +92,6 @@ def _gaps(program: Program, answer: Answer, achieved: Feasibility, tolerance: fl
         and _pinned_cells_are_full(program, answer, tolerance)
     )
     return Gaps(float(max(row_gaps.sum(), column_gaps.sum())), dual_error, small)
-
-
-def _suspects(program: Program, answer: Answer, tolerance: float) -> Array:
-    """One pass over all cells, for those whose gap may not be zero."""
-    plan, lam, mu = answer
-    gain, term, cells = program.gain, program.term, program.cells
-    if term is None or not isinstance(plan.cells, Grid):
-        used = plan.used()[0]
-        inside = cells.positions(used.i, used.j)
-        inside = inside[inside >= 0]
-        inside = inside[gain.take(inside) > -np.inf]
-    # Cells that would carry less than this, even all together, are as good as empty.
-    sums = np.concatenate([program.row_sums, program.column_sums])
-    trace = 0.01 * min(tolerance, 1e-9) * sums[sums > 0].min(initial=np.inf) / max(cells.n, cells.m)
-
-    if term is None:
-        return np.union1d(inside, cells.select(lambda block: gain[block.part] - mu[block.j] > lam[block.i]))
-    if not isinstance(plan.cells, Grid):
-
-        def wanted(block: Block) -> Array:
-            return gain[block.part] - mu[block.j] > lam[block.i] + term.at(block.i, block.j).level(np.array(trace))
-
-        return np.union1d(inside, cells.select(wanted))
-
-    amounts = gather(plan.cells, plan.amounts, cells, 0.0)
-
-    def differs(block: Block) -> Array:
-        x = amounts[block.part]
-        best = term.at(block.i, block.j).amount(gain[block.part] - lam[block.i] - mu[block.j])
-        return ~((best >= (1 - AGREEMENT) * x) & (best <= (1 + AGREEMENT) * x + trace))
-
-    positions = cells.select(differs)
-    return positions[gain.take(positions) > -np.inf]
 
 
 def _concave_gaps(curve: Curve, x: Array, reduced: Array, noise: Array, ceiling: Array) -> Array:

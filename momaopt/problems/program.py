@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from momaopt.arrays.cells import Array, Cells, Plan
+from momaopt.arrays.cells import Array, Cells, Plan, pick
 from momaopt.problems.spread import JUMP, Profile, profile
 from momaopt.problems.sums import Side
 from momaopt.problems.utilities import Entropy, Isoelastic, Utility, at_cells
@@ -90,6 +90,11 @@ class Program:
     def profile(self) -> Profile:
         return profile(self.cells, self.gain)
 
+    def with_profile(self, known: Profile) -> "Program":
+        """This program, spared the pass over its cells for a profile that is already known."""
+        self.__dict__["profile"] = known
+        return self
+
     @property
     def mass(self) -> float:
         return float(min(self.row_sums.sum(), self.column_sums.sum()))
@@ -103,7 +108,7 @@ class Program:
         amount = np.array(min(self.row_sums[i], self.column_sums[j]))
         return float(amount * self.term.at(i, j).stiffness(amount))
 
-    @property
+    @cached_property
     def resolution(self) -> float:
         """The size that rounding is measured against: the spread, unless even that dwarfs the concave term."""
         return float(np.fmin(self.profile.spread, JUMP * self.width or np.inf))
@@ -113,7 +118,7 @@ class Program:
         return np.flatnonzero(self.gain > -np.inf)
 
     def capacity_at(self, positions: Array) -> Array:
-        return np.full(len(positions), np.inf) if self.capacity is None else self.capacity.take(positions)
+        return np.full(len(positions), np.inf) if self.capacity is None else pick(self.capacity, positions)
 
 
 class Answer(NamedTuple):

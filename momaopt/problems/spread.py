@@ -1,15 +1,17 @@
 """How far the values really differ, once offsets and stand-in costs are set aside."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
+from momaopt.arrays import threads
 from momaopt.arrays.cells import Array, Block, Cells, Grid
 from momaopt.arrays.rounding import EPSILON
 
 # Values beyond a jump by this factor stand in for "forbidden", and do not count towards the spread.
 JUMP = 1e4
-SAMPLE_CELLS, SAMPLE_ROWS = 2048, 8
+SAMPLE_CELLS, SAMPLE_LINES = 2048, 8
 
 
 class Profile(NamedTuple):
@@ -21,39 +23,49 @@ class Profile(NamedTuple):
 
 
 def profile(cells: Cells, gain: Array) -> Profile:
-    """The offsets of a table of gains, and its spread, which is positive and estimated from a sample of whole rows."""
+    """The offsets of a table of gains, and its spread, which is positive."""
     if isinstance(cells, Grid):
 
         def maxima(block: Block) -> tuple[Array, Array]:
-            top = _finite(gain[block.part].max(axis=1))
-            return top, (gain[block.part] - top[:, None]).max(axis=0)
+            part = gain[block.part]
+            top = _finite(part.max(axis=1))
+            return top, np.subtract(part, top[:, None], out=threads.scratch(part)).max(axis=0)
 
-        parts = cells.map(maxima)
-        rows, columns = np.concatenate([p[0] for p in parts]), _finite(np.max([p[1] for p in parts], axis=0))
-        step = max(1, cells.n // max(SAMPLE_ROWS, SAMPLE_CELLS // cells.m))
-        sample = gain[::step]
-        spread = _spread(sample, rows[::step, None], columns) or _spread(gain, rows[:, None], columns)
+        tops, bests = zip(*cells.map(maxima))
+        rows, columns = np.concatenate(tops), _finite(reduce(np.maximum, bests))
     else:
         rows = _finite(cells.row_max(gain))
         columns = _finite(cells.column_max(gain - rows[cells.i]))
-        sample, spread = gain, _spread(gain, rows[cells.i], columns[cells.j])
+    spread = _spread(cells, gain, rows, columns)
     if not 0 < spread <= JUMP * abs(rows.max()):
         # The offsets may have taken every ordinary difference with them, and left nothing, or only stand-ins.
-        plain = _spread(sample, rows.max(), np.zeros(()))
+        plain = _spread(cells, gain, np.full(cells.n, rows.max()), np.zeros(cells.m))
         spread = plain if plain and (not spread or plain < spread / JUMP) else spread
     return Profile(rows, columns, spread or float(np.abs(rows).max()) or 1.0)
 
 
 def spread_under(cells: Cells, gain: Array, lam: Array, mu: Array, spread: float) -> float:
     """A spread, narrowed to that of the reduced gains. Among forbidden cells, only duals find the true offsets."""
-    return min(spread, _spread(gain, lam[cells.i], mu[cells.j], 1e-12 * spread) or np.inf)
+    return min(spread, _spread(cells, gain, lam, mu, 1e-12 * spread) or np.inf)
 
 
 def _finite(offsets: Array) -> Array:
     return np.where(offsets > -np.inf, offsets, 0.0)
 
 
-def _spread(gain: Array, rows: Array, columns: Array, least: float = 0.0) -> float:
+def _spread(cells: Cells, gain: Array, rows: Array, columns: Array, least: float = 0.0) -> float:
+    """The largest loss below the first jump, or 0 if there is no loss. A sample of whole lines usually settles it."""
+    i, j = cells.i, cells.j
+    if isinstance(cells, Grid):
+        if cells.m > cells.n:
+            gain, rows, columns, i, j = gain.T, columns, rows, j[:, None], i[:, 0]
+        step = len(gain) // max(SAMPLE_LINES, SAMPLE_CELLS // len(j))
+        if step > 1 and (found := _below_jump(gain[::step], rows[::step, None], columns, least)):
+            return found
+    return _below_jump(gain, rows[i], columns[j], least)
+
+
+def _below_jump(gain: Array, rows: Array, columns: Array, least: float) -> float:
     loss = rows + columns - gain
     losses = np.sort(loss[(loss > least + 8 * EPSILON * (np.abs(rows) + np.abs(columns))) & (loss < np.inf)])
     if not len(losses):

@@ -40,7 +40,7 @@ def _solve(form: Form, run: Run, solver: str) -> Answer:
             utility, weight, amount_unit = form.curve(i, j)
             return None if form.dummy and j == cells.m - 1 else Curve(utility, weight / unit, amount_unit * scale)
 
-    gain = np.maximum(less_both(form.gain.take(positions), lam[cells.i], mu[cells.j]), -LARGEST_LOSS * unit) / unit
+    gain = np.maximum(less_both(form.gain_at(positions), lam[cells.i], mu[cells.j]), -LARGEST_LOSS * unit) / unit
     sums = scale * form.row_sums, scale * form.column_sums
     data = Data(range(cells.n), range(cells.m), cells, gain, scale * form.capacity_at(positions), *sums, sense="max")
     with backends.interruptible():

@@ -8,7 +8,7 @@ any other start, however poor, costs more time but ends just as right.
 import numpy as np
 
 from momaopt.arrays import graphs
-from momaopt.arrays.cells import Array, Block, Listed, Plan, gather
+from momaopt.arrays.cells import Array, Listed, Plan, gather, union
 from momaopt.arrays.rounding import EPSILON, less_both, two_sum
 from momaopt.problems.program import Answer
 from momaopt.problems.spread import spread_under
@@ -43,7 +43,7 @@ class Polisher:
         self.low = np.zeros(len(self.high))
         held = answer.plan.cells if isinstance(answer.plan.cells, Listed) else answer.plan.used()[0]
         positions = np.arange(form.cells.size) if form.cells.size <= FEW_CELLS else form.cells.positions(held.i, held.j)
-        self._hold(positions[form.gain.take(positions) > -np.inf], answer.plan)
+        self._hold(positions[form.gain_at(positions) > -np.inf], answer.plan)
         self.x = np.clip(np.nan_to_num(self.x), 0.0, self.capacity)
         self.spread = spread_under(self.cells, self.gain, self.high[: self.n], self.high[self.n :], form.profile.spread)
         if form.grain:
@@ -51,7 +51,7 @@ class Polisher:
 
     def _hold(self, positions: Array, plan: Plan) -> None:
         self.positions, self.cells = positions, self.form.cells.at(positions)
-        self.gain, self.x = self.form.gain.take(positions), gather(*plan, self.cells, 0.0)
+        self.gain, self.x = self.form.gain_at(positions), gather(*plan, self.cells, 0.0)
         self.smaller_sum = np.minimum(self.form.row_sums[self.cells.i], self.form.column_sums[self.cells.j])
         capacity = self.form.capacity_at(positions)
         self.capacity = np.where(capacity <= self.smaller_sum, capacity, np.inf)
@@ -167,10 +167,10 @@ class Polisher:
         form, n = self.form, self.n
         rows, columns = cut_off[:n] == (sign > 0), cut_off[n:] != (sign > 0)
         positions = form.cells.select(lambda b: rows[b.i] & columns[b.j] & (form.gain[b.part] > -np.inf))
-        positions = np.setdiff1d(positions, self.positions, assume_unique=True)
+        positions = positions[gather(self.cells, self.gain, form.cells.at(positions), -np.inf) == -np.inf]
         if len(positions):
             cells = form.cells.at(positions)
-            reduced = self.reduced(form.gain.take(positions), cells.i, cells.j)
+            reduced = self.reduced(form.gain_at(positions), cells.i, cells.j)
             best = (reduced == cells.row_max(reduced)[cells.i]) | (reduced == cells.column_max(reduced)[cells.j])
             self._fetch(positions[best & (reduced >= reduced.max() - 100 * form.profile.spread)])
         elif 0 < self.share < 2 * LOOSEST:
@@ -184,17 +184,12 @@ class Polisher:
         if form.cells.size <= FEW_CELLS:
             return np.zeros(0, int)
         lowered = self.high - 4 * EPSILON * np.abs(self.high)
-        lam, mu = lowered[: self.n] + tie / 2, lowered[self.n :]
-
-        def doubtful(block: Block) -> Array:
-            return form.gain[block.part] - mu[block.j] > lam[block.i]
-
-        positions = form.cells.select(doubtful)
+        positions = form.cells.exceeding(form.gain, lowered[: self.n] + tie / 2, lowered[self.n :])
         cells = form.cells.at(positions)
-        return positions[self.reduced(form.gain.take(positions), cells.i, cells.j) > tie]
+        return positions[self.reduced(form.gain_at(positions), cells.i, cells.j) > tie]
 
     def _fetch(self, positions: Array) -> bool:
-        merged = np.union1d(self.positions, positions) if len(positions) else self.positions
+        merged = union(self.positions, positions)
         if grew := len(merged) > len(self.positions):
             self._hold(merged, Plan(self.cells, self.x))
         return grew

@@ -57,7 +57,7 @@ class RestrictedProgram:
         """Put more cells on the list. False if there are none."""
         if len(positions):
             cells = self.form.cells.at(positions)
-            loss = -less_both(self.form.gain.take(positions), self.lam[cells.i], self.mu[cells.j])
+            loss = -less_both(self.form.gain_at(positions), self.lam[cells.i], self.mu[cells.j])
             cost = np.clip(loss, -LARGEST_COST * self.unit, LARGEST_COST * self.unit) / self.unit
             capacity = self.form.capacity_at(positions)
             upper = np.where(capacity < 2, self.scale * capacity, np.inf)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from momaopt.arrays.cells import Array, Cells, Plan
+from momaopt.arrays.cells import Array, Cells, Plan, pick
 from momaopt.arrays.rounding import power_of_two
 from momaopt.problems.program import Answer, Curve, Program
 from momaopt.problems.spread import Profile, profile
@@ -35,8 +35,11 @@ class Form:
     profile: Profile
     resolution: float  # see `Program.resolution`
 
+    def gain_at(self, positions: Array) -> Array:
+        return pick(self.gain, positions)
+
     def capacity_at(self, positions: Array) -> Array:
-        return np.full(len(positions), np.inf) if self.capacity is None else self.capacity.take(positions)
+        return np.full(len(positions), np.inf) if self.capacity is None else pick(self.capacity, positions)
 
     def with_gain(self, gain: Array) -> "Form":
         """The form with the gains reduced by duals that leave no offsets."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from momaopt.arrays.cells import Array, Cells, Grid, Listed, Plan
 from momaopt.problems.program import Answer, Entropic, Program, Term
+from momaopt.problems.sums import Side
 from momaopt.standard.flow import NoPlanError
 
 Duals = tuple[Array, Array]
@@ -55,9 +56,12 @@ def transposed(program: Program) -> Reduction:
     if old is not None:
         entropic = old.entropic and Entropic(old.entropic.eta, old.entropic.columns, old.entropic.rows)
         term = Term(lambda i, j: old.at(j, i), entropic)
-    limits = None if program.limits is None else "rows" if program.limits == "columns" else "columns"
+    limits: Side | None = None if program.limits is None else "rows" if program.limits == "columns" else "columns"
+    swapped = Program(
+        cells, gain, program.column_sums, program.row_sums, capacity, term, limits, None, program.complete
+    )
     return Reduction(
-        Program(cells, gain, program.column_sums, program.row_sums, capacity, term, limits, None, program.complete),  # type: ignore[arg-type]
+        swapped.with_profile(program.profile._replace(rows=program.profile.columns, columns=program.profile.rows)),
         lambda answer: Answer(answer.plan.transposed(), answer.column_duals, answer.row_duals),
         lambda rows, columns: (columns, rows),
     )

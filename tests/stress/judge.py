@@ -14,6 +14,8 @@ from tests.stress.oracle import exact_optimum, has_improving_cycle
 # With these, a table of a few cells takes the routes that are meant for millions.
 LARGE_SIZE_THRESHOLDS = {
     "momaopt.arrays.cells.BLOCK": 4,
+    "momaopt.arrays.products.DENSE_BAND": 4,
+    "momaopt.arrays.products.SPARSE_BAND": 4,
     "momaopt.arrays.threads.FEWEST_ITEMS": 2,
     "momaopt.solvers.polish.FEW_CELLS": 0,
     "momaopt.solvers.shortlist.FEW_CELLS": 0,

@@ -38,7 +38,7 @@ def _balanced(point: AnyPoint, block: Array, sums: Array, harmless: float) -> An
     def shortfall(shift: Array) -> tuple[Array, Array]:
         nonlocal trial
         trial = point.moved(shift * block)
-        cells, data, left, right, yielding, _ = trial.curvature()
+        cells, data, _, left, right, yielding, _ = trial.curvature()
         inside = left * cells.row_sums(data * (right * block)[cells.j])
         return (sums - trial.achieved)[block].sum(keepdims=True), np.array([inside @ (1 - inside * yielding)])
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from momaopt.arrays.cells import Array, Grid, Listed, Plan
 from momaopt.problems.program import Answer
-from momaopt.solvers.iteration.entropic import entropic_point
+from momaopt.solvers.iteration.entropic import Depth, entropic_point
 from momaopt.solvers.iteration.general import Response, general_point
 from momaopt.solvers.iteration.newton import Newton
 from momaopt.solvers.iteration.point import Point, Table
@@ -16,9 +16,11 @@ from momaopt.solvers.run import Run, Start
 from momaopt.standard.form import Form
 
 # The first stage's eta as a share of the spread, and the most that eta falls in a stage.
-FIRST_STAGE, FACTOR = 0.02, 4.0
+FIRST_STAGE, FACTOR = 0.01, 5.0
 # Before the last stage, a kernel holds the cells down to this many etas below the stage's tolerance.
 STAGE_DEPTH = 6.0
+# The last kernel of a rough solve names the cells that are worth a look, so it goes deeper than the plan needs.
+ROUGH_DEPTH = 25.0
 
 
 class Pace(NamedTuple):
@@ -26,6 +28,7 @@ class Pace(NamedTuple):
 
     stage_goal: float
     patience: int
+    rough: bool = False  # whether the last stage, too, may leave out cells without proof that they do not matter
     by_blocks: bool = False  # whether to fall back on `blocks`
 
 
@@ -37,14 +40,14 @@ class Outcome(NamedTuple):
 def iterate(form: Form, run: Run, tolerance: float, start: Start | None, pace: Pace) -> Outcome:
     """Solve a concave form."""
     table = Table.of(form)
+    # Where few cells join the lines, the duals have long chains to settle.
+    pace = pace._replace(patience=pace.patience + 3 * math.isqrt(min(table.cells.n, table.cells.m)))
     if table.cells.m == 0:
         assert table.floor is not None
         return Outcome(Answer(Plan(form.cells, np.zeros(form.gain.shape)), table.floor, np.zeros(1)), True)
     with np.errstate(all="ignore"):
         stages = _entropic if form.eta is not None and form.capacity is None else _general
-        point, converged = stages(
-            form, table, Newton(table, run, pace.by_blocks), tolerance / 2, start, pace
-        )
+        point, converged = stages(form, table, Newton(table, run, pace.by_blocks), tolerance / 2, start, pace)
         lam, mu, (cells, amounts) = point.lam, point.mu, point.plan()
     if form.dummy:
         mu = np.append(mu, 0.0)
@@ -68,6 +71,11 @@ def _predicted(solved: list[tuple[float, Array]], width: float) -> Array:
     return (last_mu - older_mu) * ((width - last) / (last - older))
 
 
+def _first_width(table: Table) -> float:
+    """A stage at which each line still has several cells in play."""
+    return table.spread * max(FIRST_STAGE, min(0.3, max(table.cells.n, table.cells.m) / table.cells.size))
+
+
 def _first_duals(form: Form, table: Table, start: Start | None) -> Array:
     if start is not None:
         return start.column_duals[: table.cells.m] - (start.column_duals[-1] if form.dummy else 0.0)
@@ -78,15 +86,16 @@ def _entropic(
     form: Form, table: Table, newton: Newton, goal: float, start: Start | None, pace: Pace
 ) -> tuple[Point, bool]:
     assert form.eta is not None
-    first = FIRST_STAGE * table.spread
+    first = _first_width(table)
     if start is not None:
         first = min(first, FACTOR**2 * form.eta if start.eta is None else start.eta / 2)
     etas = ladder(first, form.eta)
     lightness = -np.log(table.column_sums / table.column_sums.max())
     mu = _first_duals(form, table, start) + (0.0 if start and start.eta else etas[0] * lightness)
     # All the cells left out of a line, together, stay below the tolerance.
-    last_depth = math.log(max(table.cells.n, table.cells.m) / goal)
-    stage_depth = min(last_depth, STAGE_DEPTH - math.log(pace.stage_goal))
+    full = math.log(max(table.cells.n, table.cells.m) / goal)
+    stage_depth = Depth(min(full, STAGE_DEPTH - math.log(pace.stage_goal)), 0.0)
+    last_depth = Depth(ROUGH_DEPTH, 0.0) if pace.rough else Depth(full, full)
     solved: list[tuple[float, Array]] = []
     kernel = None
     for eta in etas:
@@ -99,7 +108,7 @@ def _entropic(
             point = entropic_point(table, mu, eta, depth, kernel)
             point, converged = newton.converge(point, eta, stage_goal, last_iteration)
             kernel, mu = point.kernel, point.mu
-            if converged and (not is_last or kernel.depth_at(point.lam, mu, eta) >= depth):
+            if converged and (not depth.least or kernel.depth_at(point.lam, mu, eta) >= depth.least):
                 break
             if newton.run.exhausted or newton.run.iterations >= last_iteration or not np.isfinite(mu).all():
                 return point, False
@@ -115,7 +124,7 @@ def _general(
     response = Response.of(table, positions, form.curve, max(1e-4 * min(goal, 1e-6), 1e-15))
     narrowest = float(response.natural_width.min())
     eta = newton.run.etas[-1] if newton.run.etas else 1.0
-    first = 5 * FIRST_STAGE * table.spread
+    first = max(0.1 * table.spread, _first_width(table))
     if start is not None:
         first = min(first, narrowest * (FACTOR**2 if start.eta is None else start.eta / eta / 2))
     widths = ladder(first, narrowest)

@@ -1,20 +1,25 @@
 """Points for plain entropy: the amounts are u_i K_ij v_j, so that a sweep is two products with the kernel K."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
-from momaopt.arrays.cells import Array, Block, Cells, Grid, Listed, Plan
+from momaopt.arrays import threads
+from momaopt.arrays.cells import Array, Block, Cells, Grid, Listed, Plan, pick
+from momaopt.arrays.products import Bands
 from momaopt.solvers.iteration.point import Curvature, Table
 
 # Exponents stop here: subnormal numbers are slow, and so would be the products of two such entries.
 FAINTEST = -200.0
 # A dense kernel stays accurate while log v ranges over no more than this.
 DENSE_RANGE = 60.0
+# A kernel is made this much deeper than asked, to leave the duals room to move; and is trusted this far regardless.
+SPARE_DEPTH, LEAST_DEPTH = 3.0, 10.0
 # The kernel is dense if the table is small, or if more than this share of the cells matter.
-SMALL_TABLE, DENSE_SHARE = 100_000, 0.2
+SMALL_TABLE, DENSE_SHARE = 100_000, 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,14 +38,11 @@ class Kernel:
     data: Array
     depth: float
     gain: Array  # of these cells
+    source: "Kernel | None" = None  # the kernel, made from the whole table, that this one was thinned from
 
     @cached_property
-    def matrix(self) -> Any:
-        return self.cells.matrix(self.data)
-
-    @cached_property
-    def transpose(self) -> Any:
-        return self.matrix.T
+    def bands(self) -> Bands:
+        return Bands(self.cells, self.data)
 
     @cached_property
     def ceiling(self) -> Array | None:
@@ -65,12 +67,14 @@ class EntropicPoint:
 
     def __init__(self, kernel: Kernel, log_v: Array) -> None:
         self.kernel, self.log_v, self.v = kernel, log_v, np.exp(log_v)
-        self.width = kernel.eta
-        self.pull = kernel.matrix @ self.v
-        self.u = kernel.table.row_sums / self.pull
-        if kernel.ceiling is not None:
-            self.u = np.minimum(self.u, kernel.ceiling)
-        self.achieved = self.v * (kernel.transpose @ self.u)
+        self.width, self.u = kernel.eta, np.empty(kernel.cells.n)
+        ceiling = kernel.ceiling
+
+        def fit(rows: slice, pull: Array) -> Array:
+            u = np.divide(kernel.table.row_sums[rows], pull, out=self.u[rows])
+            return u if ceiling is None else np.minimum(u, ceiling[rows], out=u)
+
+        self.achieved = self.v * kernel.bands.round_trip(self.v, fit)
 
     @property
     def lam(self) -> Array:
@@ -82,7 +86,9 @@ class EntropicPoint:
 
     @property
     def worn(self) -> bool:
-        return max(self.log_v.max(), 0.0) - min(self.log_v.min(), 0.0) > min(DENSE_RANGE, 2 * self.kernel.depth)
+        return max(self.log_v.max(), 0.0) - min(self.log_v.min(), 0.0) > min(
+            DENSE_RANGE, 2 * max(self.kernel.depth, LEAST_DEPTH)
+        )
 
     def moved(self, step: Array) -> Self:
         return type(self)(self.kernel, self.log_v - step / max(self.kernel.eta, np.abs(step).max() / DENSE_RANGE))
@@ -95,7 +101,9 @@ class EntropicPoint:
         yielding = eta / kernel.table.row_sums
         if kernel.ceiling is not None:
             yielding = np.where(self.u < kernel.ceiling, yielding, 0.0)
-        return Curvature(kernel.cells, kernel.data, self.u / eta, self.v, yielding, self.achieved / eta)
+        return Curvature(
+            kernel.cells, kernel.data, lambda: kernel.bands, self.u / eta, self.v, yielding, self.achieved / eta
+        )
 
     def plan(self) -> Plan:
         """The amounts, written over the kernel to save a matrix: the point is of no further use."""
@@ -109,11 +117,18 @@ class EntropicPoint:
         return Plan(cells, data)
 
 
-def entropic_point(table: Table, mu: Array, eta: float, depth: float, last: Kernel | None) -> EntropicPoint:
-    """The point at mu, on a new kernel that covers the depth. It takes over what it can of the last kernel."""
+class Depth(NamedTuple):
+    """How deep a kernel should be, and the least that it must be sure of."""
+
+    wanted: float
+    least: float
+
+
+def entropic_point(table: Table, mu: Array, eta: float, depth: Depth, last: Kernel | None) -> EntropicPoint:
+    """The point at mu, on a new kernel that takes over what it can of the last."""
     point = EntropicPoint(kernel := _kernel(table, mu, eta, depth, last), np.zeros(len(mu)))
     for _ in range(3):
-        starved = ~(point.achieved > table.column_sums * np.exp(-min(DENSE_RANGE, kernel.depth)))
+        starved = ~(point.achieved > table.column_sums * np.exp(-min(DENSE_RANGE, max(kernel.depth, LEAST_DEPTH))))
         if not starved.any():
             break
         # No multiple of an empty column will do, so give its best cell the column's sum.
@@ -131,19 +146,21 @@ def _best_in_columns(table: Table, lam: Array, wanted: Array) -> Array:
     return best
 
 
-def _kernel(table: Table, mu: Array, eta: float, depth: float, last: Kernel | None) -> Kernel:
-    if last is not None and isinstance(last.cells, Listed):
-        lam = _row_duals(table, last.cells.row_max(last.gain - mu[last.cells.j]), eta, slice(None))
-        if (covered := last.depth_at(lam, mu, eta)) >= depth:
-            return _thinned(table, last.cells, last.gain, lam, mu, eta, min(covered, depth + 4))
+def _kernel(table: Table, mu: Array, eta: float, depth: Depth, last: Kernel | None) -> Kernel:
+    deep = depth.wanted + SPARE_DEPTH
+    if last is not None and isinstance((source := last.source or last).cells, Listed):
+        lam = _row_duals(table, source.cells.row_max(source.gain - mu[source.cells.j]), eta, slice(None))
+        if (covered := source.depth_at(lam, mu, eta)) >= depth.least:
+            kernel = _thinned(table, source.cells, source.gain, lam, mu, eta, deep)
+            return replace(kernel, depth=min(covered, deep), source=source)
     if isinstance(table.cells, Listed):
         lam = _row_duals(table, table.cells.row_max(table.gain - mu[table.cells.j]), eta, slice(None))
-        return _thinned(table, table.cells, table.gain, lam, mu, eta, depth + 4)
+        return _thinned(table, table.cells, table.gain, lam, mu, eta, deep)
     if table.cells.size > SMALL_TABLE:
         sample = slice(None, None, max(1, table.cells.n // 16))
-        if _matters(table, *_reduced(table, mu, eta, sample), eta, depth + 4, sample).mean() < DENSE_SHARE:
-            return _sparse(table, mu, eta, depth + 4)
-    spare = last.data if last is not None and isinstance(last.cells, Grid) else np.empty(table.gain.shape)
+        if _matters(table, eta, deep)(_reduced(table, mu, eta, sample)[0], sample).mean() < DENSE_SHARE:
+            return _sparse(table, mu, eta, deep)
+    spare = last.data if last is not None and isinstance(last.cells, Grid) else np.empty_like(table.gain)
     return _dense(table, mu, eta, spare)
 
 
@@ -160,9 +177,12 @@ def _reduced(table: Table, mu: Array, eta: float, rows: slice, out: Array | None
     return reduced, lam
 
 
-def _matters(table: Table, reduced: Array, lam: Array, eta: float, depth: float, rows: slice) -> Array:
-    by_row, by_column = (eta * (np.log(sums) - depth) for sums in (table.row_sums[rows], table.column_sums))
-    return reduced > np.minimum(by_row[:, None], by_column)
+def _matters(table: Table, eta: float, depth: float) -> Callable[[Array, slice], Array]:
+    """The test of whether the cells of some rows are within the depth."""
+    by_row, by_column = (eta * (np.log(sums) - depth) for sums in (table.row_sums, table.column_sums))
+    if by_row.max() <= by_column.min() + 1.5 * eta:
+        return lambda reduced, rows: reduced > np.minimum(by_row[rows], by_column.min())[:, None]
+    return lambda reduced, rows: (reduced > by_row[rows, None]) | (reduced > by_column)
 
 
 def _dense(table: Table, mu: Array, eta: float, data: Array) -> Kernel:
@@ -183,13 +203,17 @@ def _dense(table: Table, mu: Array, eta: float, data: Array) -> Kernel:
 
 
 def _sparse(table: Table, mu: Array, eta: float, depth: float) -> Kernel:
-    def scan(block: Block) -> tuple[Array, Array, Array, Array]:
-        reduced, lam = _reduced(table, mu, eta, block.part)
-        kept = np.flatnonzero(_matters(table, reduced, lam, eta, depth, block.part))
-        return lam, kept + block.start, table.gain[block.part].take(kept), np.exp(reduced.take(kept) / eta)
+    matters = _matters(table, eta, depth)
 
-    lam, positions, gain, data = map(np.concatenate, zip(*table.cells.map(scan)))
-    return Kernel(table, eta, lam, mu, table.cells.at(positions), data, depth, gain)
+    def scan(block: Block) -> tuple[Array, ...]:
+        gain = table.gain[block.part]
+        reduced, lam = _reduced(table, mu, eta, block.part, out=threads.scratch(gain))
+        kept = np.flatnonzero(matters(reduced, block.part))
+        i = kept // len(mu)
+        return lam, i + block.part.start, kept - i * len(mu), pick(gain, kept), np.exp(pick(reduced, kept) / eta)
+
+    lam, i, j, gain, data = map(np.concatenate, zip(*table.cells.map(scan)))
+    return Kernel(table, eta, lam, mu, Listed(len(lam), len(mu), i, j), data, depth, gain)
 
 
 def _thinned(table: Table, cells: Listed, gain: Array, lam: Array, mu: Array, eta: float, depth: float) -> Kernel:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from momaopt.arrays.cells import Array, Listed, Plan
+from momaopt.arrays.products import Bands
 from momaopt.arrays.roots import increasing_root
 from momaopt.arrays.rounding import EPSILON, less_both, two_sum
 from momaopt.problems.program import Curve
@@ -167,7 +168,9 @@ class GeneralPoint:
         if 2 * np.count_nonzero(slopes) < cells.size:
             cells, slopes = Plan(cells, slopes).used()
         left, right = np.ones(cells.n), np.ones(cells.m)
-        return Curvature(cells, slopes, left, right, self._yielding, cells.column_sums(slopes))
+        return Curvature(
+            cells, slopes, lambda: Bands(cells, slopes), left, right, self._yielding, cells.column_sums(slopes)
+        )
 
     def plan(self) -> Plan:
         return Plan(self.response.cells, self.amounts)

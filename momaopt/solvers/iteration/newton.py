@@ -9,7 +9,7 @@ import numpy as np
 from momaopt.arrays.cells import Array
 from momaopt.solvers.iteration import blocks
 from momaopt.solvers.iteration.direction import Directions
-from momaopt.solvers.iteration.point import AnyPoint, Table
+from momaopt.solvers.iteration.point import AnyPoint, Point, Table
 from momaopt.solvers.run import Run
 
 # Sweeps go on while each leaves less than this share of the error.
@@ -33,12 +33,13 @@ class Newton:
     def __init__(self, table: Table, run: Run, by_blocks: bool) -> None:
         self.by_blocks = by_blocks and table.cells.m <= blocks.MOST_COLUMNS
         self.sums, self.run, self.directions = table.column_sums, run, Directions()
-        self.radius, self.spread = FIRST_RADIUS, table.spread
+        self.radius, self.spread = np.full(table.cells.m, FIRST_RADIUS), table.spread
 
     def converge(self, point: AnyPoint, eta: float, goal: float, last_iteration: float) -> tuple[AnyPoint, bool]:
         """Iterate until the goal is met (True), or the point is worn, or the iterations are used up."""
         error, sweeping = criterion(point.achieved, self.sums), True
         best, idle = error, 0
+        self.directions.lessons.clear()
         while error > goal:
             if point.worn or self.run.exhausted or self.run.iterations >= last_iteration:
                 return point, False
@@ -87,8 +88,14 @@ class Newton:
         else:
             # Some very light column objects to any step. Take it regardless: the sweep that follows sees to that one.
             trial = point.moved(direction)
-        if length < 1:
-            self.radius = max(0.5, length * min(self.radius, 2 * np.abs(direction / point.width).max()))
-        elif slope > 0.3 * descent:
-            self.radius = min(LARGEST_RADIUS, 3 * self.radius)
+        self._adjust_radius(point, trial, length, slope > 0.3 * descent)
         return trial
+
+    def _adjust_radius(self, point: Point, trial: Point, length: float, too_short: bool) -> None:
+        """Each column has a radius of its own: in a large table some column overshoots on nearly every step."""
+        before, after = np.log(point.achieved / self.sums), np.log(trial.achieved / self.sums)
+        overshot = ~(np.abs(after) < np.maximum(1.0, np.abs(before)))
+        factor = length if length < 1 else 3.0 if too_short else 1.5
+        self.radius = np.clip(
+            np.where(overshot, 0.3 * np.minimum(self.radius, FIRST_RADIUS), factor * self.radius), 0.5, LARGEST_RADIUS
+        )

@@ -1,11 +1,13 @@
 """What the iteration needs to know of a problem, and of a point on the way to its solution."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 
 from momaopt.arrays.cells import Array, Cells, Plan
+from momaopt.arrays.products import Bands
 from momaopt.standard.form import Form
 from momaopt.standard.reductions import part
 
@@ -43,6 +45,7 @@ class Curvature(NamedTuple):
 
     cells: Cells
     data: Array
+    bands: Callable[[], Bands]
     left: Array
     right: Array
     yielding: Array

@@ -1,0 +1,82 @@
+"""Time or weigh a call in a process of its own, which can be ended when it takes too long."""
+
+import ctypes
+import multiprocessing
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from benchmarks.instances import Instance
+
+MARGINS = 1e-8
+# A call is repeated, and its best time taken, until it has run so often or for so long.
+REPEATS, REPEAT_SECONDS = 7, 1.5
+
+
+class Timing(NamedTuple):
+    """``seconds`` is inf for a call that was stopped, failed, or missed the margins."""
+
+    seconds: float
+    cost: float = np.nan
+    stopped: bool = False
+
+
+def in_child(work: Callable[[Callable[[Any], None]], None], seconds: float | None = None) -> list[Any] | None:
+    """What ``work`` sends from a forked process; None if it sends nothing within the time."""
+    context = multiprocessing.get_context("fork")
+    receiver, sender = context.Pipe(duplex=False)
+    process = context.Process(target=work, args=(sender.send,))
+    process.start()
+    sender.close()
+    sent: list[Any] = []
+    try:
+        while receiver.poll(None if sent else seconds):
+            sent.append(receiver.recv())
+    except EOFError:
+        return sent
+    finally:
+        process.kill()
+        process.join()
+    return None
+
+
+def timed(call: Callable[[], np.ndarray], instance: Instance, seconds: float | None = None) -> Timing:
+    """The best time of a call that returns a dense plan. Every plan is checked here, the same way."""
+
+    def work(send: Callable[[Any], None]) -> None:
+        warnings.simplefilter("ignore")
+        np.seterr(all="ignore")
+        times: list[float] = []
+        while len(times) < REPEATS and sum(times) < REPEAT_SECONDS:
+            plan, began = None, time.perf_counter()
+            plan = call()
+            times.append(time.perf_counter() - began)
+            send(None)
+        error = max(np.abs(plan.sum(axis) - sums).sum() for axis, sums in ((1, instance.rows), (0, instance.columns)))
+        sound = error <= MARGINS and plan.min() >= 0
+        send(Timing(min(times), float((plan * instance.costs).sum())) if sound else Timing(np.inf))
+
+    sent = in_child(work, seconds)
+    return Timing(np.inf, stopped=True) if sent is None else (sent and sent[-1]) or Timing(np.inf)
+
+
+def seconds_and_bytes(call: Callable[[], Any]) -> tuple[float, float]:
+    """The time of a call, and how far it raises the resident memory at its peak (Linux only)."""
+
+    def kilobytes(field: str) -> float:
+        lines = Path("/proc/self/status").read_text().splitlines()
+        return next(float(line.split()[1]) for line in lines if line.startswith(field))
+
+    def work(send: Callable[[Any], None]) -> None:
+        # Memory that the parent has freed but still holds would be used again without showing.
+        ctypes.CDLL(None).malloc_trim(0)
+        Path("/proc/self/clear_refs").write_text("5")
+        before, began = kilobytes("VmRSS"), time.perf_counter()
+        call()
+        send((time.perf_counter() - began, 1024 * (kilobytes("VmHWM") - before)))
+
+    return in_child(work)[0]

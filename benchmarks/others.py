@@ -1,0 +1,117 @@
+"""The measurements that are not races: other methods, memory, growth, sparse problems and start-up."""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+import momaopt as mo
+from benchmarks import solvers
+from benchmarks.instances import make
+from benchmarks.measure import seconds_and_bytes, timed
+
+Line = tuple[str, str]
+
+
+def _best(call: Callable[[], Any], repeats: int) -> tuple[float, Any]:
+    times = []
+    for _ in range(repeats):
+        began, result = time.perf_counter(), call()
+        times.append(time.perf_counter() - began)
+    return min(times), result
+
+
+def _versus(ours: float, theirs: float) -> str:
+    return f"{theirs / ours:.3g} times faster: {ours:.3g} s against {theirs:.3g} s"
+
+
+def own_methods() -> Iterator[Line]:
+    grid = mo.examples.paper_grid()
+    slow, by_paper = _best(lambda: mo.solve(grid, eta=1e-4, method="paper", tolerance=0.01), 1)
+    fast = _best(lambda: mo.solve(grid, eta=1e-4), 5)[0]
+    yield (
+        "scaling to 1e-9 against paper to 0.01; the grid, eta 1e-4",
+        f"{_versus(fast, slow)} ({by_paper.iterations:,} iterations)",
+    )
+    instance = make("grid", 256)
+    modelled = _best(lambda: mo.formulations.solve_model(mo.formulations.primal(grid)), 1)[0]
+    yield (
+        "shortlist against the Pyomo model with HiGHS; the grid",
+        _versus(timed(solvers.ours(instance), instance).seconds, modelled),
+    )
+
+
+def concave() -> Iterator[Line]:
+    import cvxpy
+
+    rng = np.random.default_rng(0)
+    a, aversion = rng.normal(size=(50, 1000)), rng.uniform(0.5, 3, 50)
+    rows, columns = (sums / sums.sum() * 1000 for sums in (rng.uniform(0.5, 1.5, 50), rng.uniform(0.5, 1.5, 1000)))
+
+    def by_cvxpy() -> float:
+        x = cvxpy.Variable(a.shape)
+        objective = cvxpy.sum(cvxpy.multiply(a, x)) + aversion @ cvxpy.sum(x + cvxpy.entr(x), axis=1)
+        return cvxpy.Problem(cvxpy.Maximize(objective), [x.sum(axis=1) == rows, x.sum(axis=0) == columns]).solve()
+
+    ours, solution = _best(
+        lambda: mo.solve(mo.SomaProblem(a, rows, columns, sense="max", utility=mo.Isoelastic(aversion))), 7
+    )
+    theirs, objective = _best(by_cvxpy, 1)
+    agreement = f"objectives agree to {abs(objective / solution.objective - 1):.0e}"
+    yield "scaling against CVXPY; 50 x 1000, a risk aversion by row", f"{_versus(ours, theirs)} ({agreement})"
+
+
+def memory_and_growth() -> Iterator[Line]:
+    for family in ("points", "random"):
+        small, large = make(family, 1265), make(family, 4000)
+        for share in (0.0, 1e-2, 1e-3, 1e-4):
+            calls = [solvers.ours(instance, share * np.ptp(instance.costs) or None) for instance in (small, large)]
+            calls[0]()
+            (less_time, less), (more_time, more) = (
+                np.min([seconds_and_bytes(call) for _ in range(3)], axis=0) for call in calls
+            )
+            yield (
+                f"4,000 x 4,000, {family}, {f'eta {share:g}' if share else 'exact'}",
+                f"{more / large.costs.nbytes:.2f} matrices of memory; against a tenth of the cells, "
+                f"{more_time / less_time:.1f} times the time and {more / less:.1f} times the memory",
+            )
+
+
+def sparse(size: int = 100_000) -> Iterator[Line]:
+    rng = np.random.default_rng(0)
+    pairs = {"i": np.repeat(np.arange(size), 10), "j": rng.integers(0, size, 10 * size)}
+    cells = pd.DataFrame(pairs | {"cost": rng.random(10 * size), "x": rng.random(10 * size)}).drop_duplicates(
+        ["i", "j"]
+    )
+    sums = cells.groupby("i")["x"].sum(), cells.groupby("j")["x"].sum()
+    for eta in (None, 0.01):
+
+        def call(eta: float | None = eta) -> pd.DataFrame:
+            problem = mo.TransportProblem.from_long(cells, *sums, row="i", column="j", value="cost", sense="min")
+            return mo.solve(problem, eta=eta).flows
+
+        seconds, peak = seconds_and_bytes(call)
+        yield (
+            f"{size:,} x {size:,}, a million random cells, {f'eta {eta}' if eta else 'exact'}",
+            f"{seconds:.0f} s, {peak / 1e9:.2f} GB",
+        )
+
+
+def start_up() -> Iterator[Line]:
+    tableau = Path(__file__).parents[1] / "data" / "powerco.csv"
+    ours, floor = (
+        _best(lambda words=words: subprocess.run([sys.executable, *words], check=True, capture_output=True), 7)[0]
+        for words in (["-m", "momaopt", "solve", tableau], ["-c", "import pandas, pyomo.environ"])
+    )
+    yield (
+        "momaopt solve on a small tableau, against importing pandas and Pyomo",
+        f"{ours / floor:.2f} times: {ours:.2f} s against {floor:.2f} s",
+    )
+
+
+MEASUREMENTS = {part.__name__: part for part in (own_methods, concave, memory_and_growth, sparse, start_up)}

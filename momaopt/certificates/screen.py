@@ -1,0 +1,85 @@
+"""One pass over all cells, for the few whose gap may not be zero."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from momaopt.arrays import threads
+from momaopt.arrays.cells import Array, Block, Grid, gather, union
+from momaopt.problems.program import Answer, Program, Term
+
+# A cell within this share of its best amount has a gap of half its square, far below any tolerance.
+AGREEMENT = 1e-8
+
+
+def suspects(program: Program, answer: Answer, tolerance: float) -> Array:
+    """The positions of those cells. A forbidden cell is never among them: feasibility judges that."""
+    plan, lam, mu = answer
+    cells, gain, term = program.cells, program.gain, program.term
+    if term is not None and isinstance(plan.cells, Grid):
+        differs, amounts = _disagreement(term, lam, mu, 1e-45 * program.mass), gather(*plan, cells, 0.0)
+        positions = cells.select(lambda block: differs(gain[block.part], amounts[block.part], block.i, block.j))
+    else:
+        held, amounts = plan.used() if term is None else plan
+        positions = cells.positions(held.i, held.j)
+        if not isinstance(cells, Grid):
+            positions, amounts = positions[positions >= 0], amounts[positions >= 0]
+        if term is None:
+            positions = union(positions, cells.exceeding(gain, lam, mu))
+        else:
+            positions = _sparse_suspects(program, term, answer, positions, amounts, tolerance)
+    return positions[gain.take(positions) > -np.inf]
+
+
+def _disagreement(term: Term, lam: Array, mu: Array, trace: float) -> Callable[[Array, Array, Array, Array], Array]:
+    """The test of whether cells (i, j), with their gains and amounts, differ from what the duals imply."""
+    if (entropic := term.entropic) is not None:
+        lam, mu = lam - entropic.rows, mu - entropic.columns
+
+    def differs(gain: Array, amounts: Array, i: Array, j: Array) -> Array:
+        work = np.subtract(gain, mu[j], out=threads.scratch(gain))
+        work -= lam[i]
+        if entropic is None:
+            work = term.at(i, j).amount(work)
+        else:
+            work *= 1 / entropic.eta
+            # An exponential that underflows is slow.
+            np.exp(work if work.min(initial=0.0) > -700 else np.maximum(work, -700.0, out=work), out=work)
+        np.abs(np.subtract(work, amounts, out=work), out=work)
+        work *= 1 / AGREEMENT
+        if not (doubtful := ~(work <= amounts)).any():
+            return doubtful
+        return doubtful & ~(work <= trace / AGREEMENT)
+
+    return differs
+
+
+def _sparse_suspects(
+    program: Program, term: Term, answer: Answer, held: Array, amounts: Array, tolerance: float
+) -> Array:
+    """The plan's own cells that differ, and the others that would carry more than a trace."""
+    _, lam, mu = answer
+    cells, r, c = program.cells, program.row_sums, program.column_sums
+    differs = _disagreement(term, lam, mu, 1e-45 * program.mass)
+    # All the cells of a line that would carry less than this share of their sums do not add up to the tolerance.
+    share = 0.1 * min(tolerance, 1e-6) / max(cells.n, cells.m)
+    least = np.array(share * min(r.min(initial=np.inf, where=r > 0), c.min(initial=np.inf, where=c > 0)))
+    if (entropic := term.entropic) is not None:
+        by_row, by_column = lam - entropic.rows + entropic.eta * np.log(least), mu - entropic.columns
+
+    def scan(block: Block) -> Array:
+        gain = program.gain[block.part]
+        if entropic is None:
+            marked = gain - mu[block.j] > lam[block.i] + term.at(block.i, block.j).level(least)
+        else:
+            marked = np.subtract(gain, by_column[block.j], out=threads.scratch(gain)) > by_row[block.i]
+        own = slice(*np.searchsorted(held, [block.start, block.start + gain.size]))
+        local, marked = held[own] - block.start, marked.reshape(-1)
+        marked[local] = False
+        others = np.flatnonzero(marked)
+        inside, outside = cells.at(held[own]), cells.at(others + block.start)
+        i, j = outside.i, outside.j
+        wanted = gain.take(others) - mu[j] - lam[i] > term.at(i, j).level(share * np.minimum(r[i], c[j]))
+        return union(local[differs(gain.take(local), amounts[own], inside.i, inside.j)], others[wanted]) + block.start
+
+    return np.concatenate(cells.map(scan))
