@@ -118,6 +118,9 @@ def _ladder(problem: Problem, etas: Any, regularizer: str | Utility) -> list[flo
     program = program_of(problem, 1.0, regularizer)
     # For entropy eta is a width in the values' own units; for other regularizers the width depends on the amounts.
     width = program.width if program.mass else 1.0
+    if program.term is not None and program.term.entropic is None:
+        # A term with a finite slope at zero gives the exact plan as soon as eta is small, so start higher.
+        width /= 10
     return [float(f"{share * problem.spread / width:.2g}") for share in LADDER]
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from momaopt.arrays.cells import Array, Listed, gather
+from momaopt.arrays.cells import Array, gather
 from momaopt.arrays.rounding import EPSILON, less_both
 from momaopt.certificates.certificate import Certificate
 from momaopt.certificates.feasibility import Feasibility, check_feasibility
@@ -109,8 +109,7 @@ def _widths(program: Program, answer: Answer, achieved: Feasibility) -> tuple[Ar
     assert program.term is not None
     if program.term.entropic is not None:
         return np.array(program.term.entropic.eta), np.array(program.term.entropic.eta)
-    cells: Listed
-    cells, x = answer.plan.used()
+    cells, x = answer.plan
     weighted = np.nan_to_num(x * (x * program.term.at(cells.i, cells.j).stiffness(x)), posinf=0.0)
     rows, columns = cells.row_sums(weighted) / achieved.row_sums, cells.column_sums(weighted) / achieved.column_sums
     return np.nan_to_num(rows), np.nan_to_num(columns)

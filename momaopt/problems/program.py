@@ -39,7 +39,9 @@ class Curve(NamedTuple):
 
     def amount_beyond_opening(self, excess: Array) -> Array:
         """`amount` at ``level(0) + excess``, or at ``excess`` if that level is infinite; accurate when tiny."""
-        return self.scale * np.maximum(self.utility._beyond_opening(excess / self.weight), 0.0)
+        amounts = self.utility._beyond_opening(excess if self.weight == 1 else excess / self.weight)
+        amounts *= self.scale
+        return amounts if amounts.min(initial=0.0) >= 0 else np.maximum(amounts, 0.0, out=amounts)
 
     def stiffness(self, y: Array) -> Array:
         """The derivative of `level`."""

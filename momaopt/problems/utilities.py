@@ -151,6 +151,14 @@ class Linear(Utility):
         return 0
 
 
+def _exp(exponent: Array) -> Array:
+    """The exponential, but zero instead of a subnormal number, which is slow and means nothing here."""
+    with np.errstate(over="ignore"):
+        if np.min(exponent, initial=0.0) > -600:
+            return np.exp(exponent)
+        return np.exp(np.maximum(exponent, -600.0)) * (exponent > -600)
+
+
 class _RiskAverse(Utility):
     def __init__(self, risk_aversion: Any, **others: Any) -> None:
         super().__init__(risk_aversion=risk_aversion, **others)
@@ -184,20 +192,18 @@ class Isoelastic(_RiskAverse):
         return self._symbolic_term(np.asarray(x, dtype=float), lambda y: np.log(np.where(y > 0, y, 1.0)))
 
     def inverse(self, level: Any) -> Array:
-        exponent, shift = np.divide(level, -self._get("risk_aversion")), self._get("shift")
-        with np.errstate(over="ignore"):
-            # Subnormal results are slow, and mean nothing here.
-            return np.exp(np.maximum(exponent, -600.0)) * (exponent > -600.0) - shift
+        return _exp(np.divide(level, -self._get("risk_aversion"))) - self._get("shift")
 
     def _beyond_opening(self, drop: Array) -> Array:
         if not np.any(shift := self._get("shift")):
-            return self.inverse(-drop)
+            return _exp(drop / self._get("risk_aversion"))
         shifted = shift * np.expm1(np.clip(drop / self._get("risk_aversion"), 0.0, 600.0))
         return shifted if np.all(shift) else np.where(shift > 0, shifted, self.inverse(-drop))
 
     def arrow_pratt(self, x: Any) -> Array:
         with np.errstate(divide="ignore", over="ignore"):
-            return self._get("risk_aversion") / np.add(x, self._get("shift"))
+            shift = self._get("shift")
+            return self._get("risk_aversion") / (np.add(x, shift) if np.any(shift) else np.asarray(x, dtype=float))
 
     def _value(self, x: Array, conjugate: bool = False) -> Array:
         y, power = x + self._get("shift"), 1 + self._get("risk_aversion") * (1 if conjugate else -1)

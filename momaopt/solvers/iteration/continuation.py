@@ -119,9 +119,7 @@ def _entropic(
 def _general(
     form: Form, table: Table, newton: Newton, goal: float, start: Start | None, pace: Pace
 ) -> tuple[Point, bool]:
-    open_cells = table.gain > -np.inf
-    positions = np.flatnonzero(open_cells if table.capacity is None else open_cells & (table.capacity > 0))
-    response = Response.of(table, positions, form.curve, max(1e-4 * min(goal, 1e-6), 1e-15))
+    response = Response.of(table, form.curve, max(1e-4 * min(goal, 1e-6), 1e-15))
     narrowest = float(response.natural_width.min())
     eta = newton.run.etas[-1] if newton.run.etas else 1.0
     first = max(0.1 * table.spread, _first_width(table))
@@ -129,7 +127,7 @@ def _general(
         first = min(first, narrowest * (FACTOR**2 if start.eta is None else start.eta / eta / 2))
     widths = ladder(first, narrowest)
     mu = _first_duals(form, table, start)
-    point = general_point(replace(response, least_width=widths[0]), table.gain.take(positions), mu)
+    point = general_point(replace(response, least_width=widths[0]), mu)
     solved: list[tuple[float, Array]] = []
     for width in widths:
         if solved:
@@ -143,4 +141,4 @@ def _general(
         if not converged:
             break
         solved.append((width, point.mu))
-    return point, converged and point.is_faithful(table.gain.take(positions))
+    return point, converged and point.is_faithful()

@@ -64,6 +64,7 @@ class EntropicPoint:
     """A `Point` with mu = kernel.mu - eta log v, and likewise lambda and u."""
 
     row_error = 0.0
+    headway = 0.4
 
     def __init__(self, kernel: Kernel, log_v: Array) -> None:
         self.kernel, self.log_v, self.v = kernel, log_v, np.exp(log_v)

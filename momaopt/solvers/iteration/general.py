@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from momaopt.arrays.cells import Array, Listed, Plan
+from momaopt.arrays.cells import Array, Cells, Plan, pick
 from momaopt.arrays.products import Bands
 from momaopt.arrays.roots import increasing_root
 from momaopt.arrays.rounding import EPSILON, less_both, two_sum
@@ -22,7 +22,8 @@ class Response:
     """
 
     table: Table
-    cells: Listed
+    cells: Cells
+    gain: Array
     curve: Curve
     capacity: Array | None
     opening: Any  # the level at zero, or 0 where that is infinite
@@ -31,16 +32,20 @@ class Response:
     least_width: float = 0.0
 
     @staticmethod
-    def of(table: Table, positions: Array, curve_at: Any, accuracy: float) -> "Response":
-        cells = table.cells.at(positions)
+    def of(table: Table, curve_at: Any, accuracy: float) -> "Response":
+        cells, gain, capacity = table.cells, table.gain, table.capacity
+        is_open = gain > -np.inf if capacity is None else (gain > -np.inf) & (capacity > 0)
+        if not is_open.all():
+            positions = np.flatnonzero(is_open)
+            cells, gain = cells.at(positions), pick(gain, positions)
+            capacity = None if capacity is None else pick(capacity, positions)
         curve = curve_at(cells.i, cells.j)
-        capacity = None if table.capacity is None else table.capacity.take(positions)
         typical = np.minimum(table.row_sums[cells.i], table.column_sums[cells.j]) / 2
         width = typical * curve.stiffness(typical)
         level = curve.level(np.zeros(()))
         opening = np.where(np.isfinite(level), level, 0.0)
         width = np.where((width > 0) & np.isfinite(width), width, table.spread)
-        return Response(table, cells, curve, capacity, opening, width, accuracy)
+        return Response(table, cells, gain, curve, capacity, opening, width, accuracy)
 
     @cached_property
     def cooling(self) -> Any:
@@ -60,10 +65,14 @@ class Response:
 
     def at(self, excess: Array) -> tuple[Array, Array]:
         """The amounts and their slopes."""
-        amounts = np.minimum(self.curve.amount_beyond_opening(excess * self.cooling), self._ceiling)
-        free = (amounts > 0) & (amounts < self._ceiling)
+        amounts = self.curve.amount_beyond_opening(excess * self.cooling if np.ndim(self.cooling) else excess)
+        bounded = self.capacity is not None or not 0 < amounts.min() <= amounts.max() < self._ceiling
+        if bounded:
+            np.minimum(amounts, self._ceiling, out=amounts)
         slopes = self.cooling / self.curve.stiffness(amounts)
-        return amounts, np.where(free & (slopes < np.inf), slopes, 0.0)
+        if bounded or not slopes.max() < np.inf:
+            np.putmask(slopes, ~((amounts > 0) & (amounts < self._ceiling) & (slopes < np.inf)), 0.0)
+        return amounts, slopes
 
     @cached_property
     def _ceiling(self) -> Any:
@@ -86,6 +95,7 @@ class GeneralPoint:
     """A `Point` that absorbs each step into the cells' excess, which so keeps its digits when it is tiny."""
 
     worn = False
+    headway = 0.03  # a sweep costs two searches for roots, and a Newton step only one
 
     def __init__(
         self, response: Response, excess: Array, lam: Duals, mu: Duals, headroom: Array | None, guess: Array
@@ -131,9 +141,9 @@ class GeneralPoint:
         rigidity = 1e-14 * self.response.table.row_sums / self.response.row_width
         return np.where(self.resting, 0.0, 1 / (self.row_slopes + rigidity))
 
-    def is_faithful(self, gain: Array) -> bool:
+    def is_faithful(self) -> bool:
         """Whether the absorbed excess still matches the duals. A detour through huge duals rounds it away."""
-        response = self.response
+        response, gain = self.response, self.response.gain
         lam, mu = self.lam[response.cells.i], self.mu[response.cells.j]
         drift = np.abs(less_both(gain, lam, mu) - response.opening - self.excess)
         size = np.abs(gain) + np.abs(lam) + np.abs(mu) + np.abs(response.opening)
@@ -181,9 +191,9 @@ def _log_ratio(required: Array, sums: Array, slopes: Array) -> tuple[Array, Arra
     return np.log(required / sums), np.where(sums > 0, slopes / sums, 0.0)
 
 
-def general_point(response: Response, gain: Array, mu: Array) -> GeneralPoint:
-    """The point at mu. ``gain`` is that of the response's cells."""
-    cells, table = response.cells, response.table
+def general_point(response: Response, mu: Array) -> GeneralPoint:
+    """The point at mu."""
+    cells, table, gain = response.cells, response.table, response.gain
     excess = gain - mu[cells.j] - response.opening
     # Start each row where its best cell would carry half of what it can.
     typical = np.minimum(table.row_sums[cells.i], table.column_sums[cells.j]) / 2

@@ -12,9 +12,7 @@ from momaopt.solvers.iteration.direction import Directions
 from momaopt.solvers.iteration.point import AnyPoint, Point, Table
 from momaopt.solvers.run import Run
 
-# Sweeps go on while each leaves less than this share of the error.
-HEADWAY = 0.5
-# After so many steps without headway, blocks are balanced instead, if that is allowed.
+# After so many steps that do not halve the error, blocks are balanced instead, if that is allowed.
 IDLE_STEPS = 8
 # The trust radius, in widths.
 FIRST_RADIUS, LARGEST_RADIUS = 8.0, 1e30
@@ -53,9 +51,11 @@ class Newton:
                 point, step = self._step(point, error, goal), "newton"
             before, error = error, criterion(point.achieved, self.sums)
             self.run.record(step, eta, error)
-            best, idle = (error, 0) if error < HEADWAY * best else (best, idle + 1)
+            best, idle = (error, 0) if error < 0.5 * best else (best, idle + 1)
             # After a Newton step, a sweep sets right the light columns that the line search cannot see.
-            sweeping = error < HEADWAY * before if sweeping else error > min(1.0, 0.9 * before)
+            sweeping = (
+                error < (0.5 if error > 1 else point.headway) * before if sweeping else error > min(1.0, 0.9 * before)
+            )
         return point, True
 
     def _step(self, point: AnyPoint, error: float, goal: float) -> AnyPoint:

@@ -74,6 +74,10 @@ class Point(Protocol):
         """The share by which a row may miss its sum, beyond rounding."""
 
     @property
+    def headway(self) -> float:
+        """Sweeps are the cheaper way while each leaves less than this share of the error."""
+
+    @property
     def worn(self) -> bool:
         """Whether the duals have moved too far from where the point's data were computed."""
 
