@@ -14,7 +14,7 @@ from benchmarks.instances import Instance
 
 MARGINS = 1e-8
 # A call is repeated, and its best time taken, until it has run so often or for so long.
-REPEATS, REPEAT_SECONDS = 7, 1.5
+REPEATS, REPEAT_SECONDS = 20, 1.0
 
 
 class Timing(NamedTuple):

@@ -25,11 +25,13 @@ def race(instance: Instance, ours: solvers.Call, peers: dict[str, solvers.Call],
             continue
         # A first call pays for warming up, so it gets some more time than it has to beat.
         theirs = timed(call, instance, 1.3 * best + 0.1 if winner else best)
-        sinkhorn_ran |= name in solvers.SINKHORNS and (theirs.stopped or theirs.seconds < np.inf)
-        if theirs.seconds < best:
-            if abs(theirs.cost - mine.cost) > 1e-6 * np.ptp(instance.costs):
-                print(f"{name} has the margins but costs {theirs.cost:.10g}, not {mine.cost:.10g}; it still counts")
+        if abs(theirs.cost - mine.cost) > 1e-6 * np.ptp(instance.costs):
+            print(f"{name} does not count: it has the margins, but costs {theirs.cost:.8g} instead of {mine.cost:.8g}")
+        elif theirs.seconds < best:
             best, winner = theirs.seconds, name
+            sinkhorn_ran |= name in solvers.SINKHORNS
+        else:
+            sinkhorn_ran |= name in solvers.SINKHORNS and (theirs.stopped or theirs.seconds < np.inf)
     return {"seconds": mine.seconds, "peer": winner, "peer_seconds": best, "ratio": best / mine.seconds}
 
 

@@ -42,9 +42,10 @@ def regularized_peers(instance: Instance, eta: float) -> dict[str, Call]:
     def by_regot(solver: Callable[..., object]) -> Call:
         return lambda: solver(fortran, rows, columns, eta, tol=norm, max_iter=10**6).plan
 
-    return {name: by_pot(name.split()[1], stopThr=norm) for name in SINKHORNS} | {
-        "RegOT splr": by_regot(regot.sinkhorn_splr),
+    return {
         "RegOT ssns": by_regot(regot.sinkhorn_ssns),
+        **{name: by_pot(name.split()[1], stopThr=norm) for name in SINKHORNS},
+        "RegOT splr": by_regot(regot.sinkhorn_splr),
         # Epsilon scaling compares a squared error with its threshold.
         "POT epsilon_scaling": by_pot("sinkhorn_epsilon_scaling", stopThr=norm**2, epsilon0=float(np.ptp(costs))),
     }

@@ -28,7 +28,8 @@ LARGE_SIZE_THRESHOLDS = {
 
 @contextmanager
 def as_if_large(factorize=True):
-    more = {} if factorize else {"momaopt.solvers.iteration.direction.MOST_DIRECT_CELLS": 0}
+    direction = "momaopt.solvers.iteration.direction"
+    more = {} if factorize else {f"{direction}.MOST_DIRECT_CELLS": 0, f"{direction}.WIDEST_BAND": 3}
     with ExitStack() as stack:
         for name, value in (LARGE_SIZE_THRESHOLDS | more).items():
             stack.enter_context(patch(name, value))

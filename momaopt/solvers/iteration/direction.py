@@ -60,8 +60,8 @@ class Directions:
         if m <= ALWAYS_DIRECT:
             return _direct(curvature, damping, excess)
         iteration = OVERHEAD + cells.size * (DENSE_ENTRY if isinstance(cells, Grid) else SPARSE_ENTRY)
-        direct = FLOP * m * m * (n + m) + 10 * n * m if n * m <= MOST_DIRECT_CELLS else np.inf
-        tree = TREE_ENTRY * cells.size + 50 * iteration if isinstance(cells, Listed) else np.inf
+        direct = FLOP * m * m * (n + m) + 5 * n * m if n * m <= MOST_DIRECT_CELLS else np.inf
+        tree = TREE_ENTRY * cells.size + 25 * iteration if isinstance(cells, Listed) else np.inf
         diagonal = curvature.column_sums + damping
         iterate = partial(_conjugate_gradients, curvature, diagonal, excess, sums, accuracy)
         if not self.hard:
@@ -92,14 +92,24 @@ def conductances(curvature: Curvature) -> Array:
 
 def _direct(curvature: Curvature, damping: Array, excess: Array) -> Array:
     cells, data, _, left, right, yielding, _ = curvature
-    system = -conductances(curvature)
+    system = conductances(curvature)
     # The diagonal as the sum of its neighbours loses no digits when a column hardly touches the others.
-    diagonal = damping - system.sum(axis=1)
+    diagonal = damping + system.sum(axis=1)
     if not yielding.all():
         diagonal += right * cells.column_sums(data * (left * (yielding == 0))[cells.i])
-    np.fill_diagonal(system, diagonal)
     scale = 1 / np.sqrt(diagonal)
-    return scale * np.linalg.solve(system * scale * scale[:, None], scale * excess)
+    system *= scale
+    system *= -scale[:, None]
+    np.fill_diagonal(system, 1.0)
+    if len(system) > ALWAYS_DIRECT:
+        from scipy.linalg.lapack import dposv
+
+        # Entries this small change nothing, and their products would be subnormal, which is slow.
+        system += 1e-30
+        _, solution, failed = dposv(system.T, scale * excess)
+        if not failed:
+            return scale * solution
+    return scale * np.linalg.solve(system, scale * excess)
 
 
 def _conjugate_gradients(
@@ -167,6 +177,8 @@ def _factorizable(cells: Listed, weights: Array) -> Array:
 
     nodes = cells.n + cells.m
     candidates = np.flatnonzero(weights > 1e-6)
+    if len(few := candidates[weights[candidates] > 1e-4]) <= WIDEST_BAND:
+        return few
     forest = candidates[graphs.heaviest_forest(cells.at(candidates), weights[candidates])]
     others = np.delete(np.arange(cells.size), forest)
     for count in (min(len(others), MORE_CELLS * nodes), min(len(others), WIDEST_BAND)):

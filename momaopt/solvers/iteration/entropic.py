@@ -19,7 +19,7 @@ DENSE_RANGE = 60.0
 # A kernel is made this much deeper than asked, to leave the duals room to move; and is trusted this far regardless.
 SPARE_DEPTH, LEAST_DEPTH = 3.0, 10.0
 # The kernel is dense if the table is small, or if more than this share of the cells matter.
-SMALL_TABLE, DENSE_SHARE = 100_000, 0.1
+SMALL_TABLE, DENSE_SHARE = 10_000, 0.1
 
 
 @dataclass(frozen=True, eq=False)
