@@ -13,6 +13,8 @@ from momaopt import examples
 from momaopt.analysis import ipfp, perron
 from momaopt.analysis.comparison import Comparison, compare
 from momaopt.analysis.monge import is_monge
+from momaopt.analysis.ranging import Sensitivity, sensitivity
+from momaopt.analysis.steps.explanation import Explanation, explain
 from momaopt.applications.classification import Classifier, classify
 from momaopt.applications.risk import RiskSharing, share_risk
 from momaopt.applications.tasks import TaskAllocation, allocate_tasks
@@ -29,6 +31,7 @@ from momaopt.solving import fit, solve
 
 if TYPE_CHECKING:
     from momaopt import formulations as formulations
+    from momaopt import plot as plot
 
 __all__ = [
     "Certificate",
@@ -36,6 +39,7 @@ __all__ = [
     "Comparison",
     "ConvergenceError",
     "CustomUtility",
+    "Explanation",
     "Exponential",
     "InfeasibleError",
     "InputError",
@@ -46,6 +50,7 @@ __all__ = [
     "MomaoptWarning",
     "Problem",
     "RiskSharing",
+    "Sensitivity",
     "Solution",
     "SomaProblem",
     "TaskAllocation",
@@ -56,11 +61,13 @@ __all__ = [
     "classify",
     "compare",
     "examples",
+    "explain",
     "fit",
     "ipfp",
     "is_monge",
     "perron",
     "read",
+    "sensitivity",
     "share_risk",
     "solve",
 ]

@@ -72,17 +72,7 @@ def _efficiency(problem: MomaProblem, plan: Plan, tolerance: float) -> Certifica
         amounts, capacity = gather(*plan, cells, 0.0), problem._program.capacity
         traded = Plan(cells, np.where(signed > -np.inf, np.clip(amounts, 0.0, capacity), 0.0))
         rows, columns = traded.sums()
-        own = problem._restated(
-            MomaProblem,
-            signed,
-            problem.sense,
-            row_sums=rows / problem._p,
-            column_sums=columns / problem._q,
-            imbalance="scale",
-            utility=problem.utility,
-            row_weights=problem.row_weights,
-            column_weights=problem.column_weights,
-        )
+        own = problem._with(signed, row_sums=rows / problem._p, column_sums=columns / problem._q, imbalance="scale")
         optimum = _quietly_solved(own)._answer
         certificate = judge(own, own._program, optimum._replace(plan=traded), max(tolerance, 1e-12))
         cycle = None if certificate.ok else improvement.improving_cycle(own._program, traded, optimum)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from momaopt.analysis.ties import another_optimum
+from momaopt.analysis.ties import Moves, another_optimum
 from momaopt.arrays.cells import Listed, Plan, gather
 from momaopt.errors import ConvergenceError, InputError, MomaoptWarning, require_choice
 from momaopt.methods import METHODS, require_suited
@@ -101,7 +101,7 @@ def compare(
             future.cancel()
 
     exact, notes = solved[0], []
-    if problem.is_linear and another_optimum(exact) is not None:
+    if problem.is_linear and another_optimum(Moves.of(exact, ties_only=True)) is not None:
         notes.append("The exact plan is one of many with the same objective, so the distance need not fall to zero.")
     if short := sum(not solution.certificate.ok for solution in solved):
         notes.append(f"{short} of the solves stopped short of the tolerance; their lines show the last iterate.")

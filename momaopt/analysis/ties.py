@@ -1,29 +1,49 @@
-"""Whether a linear problem has other optimal plans."""
+"""Ties in a linear problem: the cells that can move at no cost, and whether they give other optimal plans."""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from momaopt.arrays.cells import Plan
+from momaopt.arrays.cells import Array, Plan
 from momaopt.certificates.network import Network
 from momaopt.solution import Solution
 
 
-def another_optimum(solution: Solution) -> Plan | None:
-    """An optimal plan next to the solution's vertex, in the program's amounts; None if the optimum is unique.
+class Moves(NamedTuple):
+    """An optimal plan on its network, and the cells that have room to move."""
 
-    One exists if and only if a cell at a bound lies on a cycle of cells that have no reduced gain and room to move.
+    network: Network
+    amounts: Array
+    can_rise: Array
+    can_fall: Array
+
+    @staticmethod
+    def of(solution: Solution, ties_only: bool) -> "Moves":
+        program = solution.problem._program
+        network = Network.of(program, solution._answer, within=1e-9 * program.profile.spread if ties_only else np.inf)
+        amounts = network.amounts(solution._answer.plan)
+        free = network.reduced == 0 if ties_only else np.ones(len(amounts), bool)
+        if program.pinned is not None:
+            free &= network.amounts(program.pinned) * (network.positions >= 0) == 0
+        return Moves(network, amounts, free & (amounts < network.capacity), free & (amounts > 0))
+
+    def blocks(self) -> Array:
+        """For each line, the number of its strongly connected block."""
+        from scipy.sparse.csgraph import connected_components
+
+        return connected_components(self.network.graph(self.can_rise, self.can_fall), connection="strong")[1]
+
+
+def another_optimum(ties: Moves) -> Plan | None:
+    """An optimal plan next to this vertex, in the program's amounts; None if the optimum is unique.
+
+    One exists if and only if a cell at a bound lies on a cycle of tied cells that have room to move.
     """
-    from scipy.sparse.csgraph import connected_components
-
-    program = solution.problem._program
-    network = Network.of(program, solution._answer, within=1e-9 * program.profile.spread)
-    amounts, cells = network.amounts(solution._answer.plan), network.cells
-    tied = network.reduced == 0
-    if program.pinned is not None:
-        tied &= network.amounts(program.pinned) * (network.positions >= 0) == 0
-    can_rise, can_fall = tied & (amounts < network.capacity), tied & (amounts > 0)
-    block = connected_components(network.graph(can_rise, can_fall), connection="strong")[1]
+    network, amounts, can_rise, can_fall = ties
+    cells, block = network.cells, ties.blocks()
     for cell in np.flatnonzero((can_rise != can_fall) & (block[cells.i] == block[cells.n + cells.j]))[:1]:
         if found := network.cycle(cell, can_rise[cell], can_rise, can_fall):
-            amounts[found[0]] += found[1] * network.room(amounts, *found).min()
-            return network.plan(amounts)
+            other = amounts.copy()
+            other[found[0]] += found[1] * network.room(amounts, *found).min()
+            return network.plan(other)
     return None

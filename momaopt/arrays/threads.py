@@ -50,7 +50,7 @@ def single_threaded_blas() -> Iterator[None]:
 
 def scratch(like: Any) -> Any:
     """This thread's one work array, shaped and ordered like a block. New memory would cost more than the work on it."""
-    if len(getattr(_own, "memory", ())) < like.size:
+    if not hasattr(_own, "memory") or len(_own.memory) < like.size:
         _own.memory = np.empty(like.size)
     by_columns = like.strides[0] < like.strides[-1]
     return _own.memory[: like.size].reshape(like.shape, order="F" if by_columns else "C")

@@ -33,6 +33,9 @@ class Certificate:
     def ok(self) -> bool:
         return self.feasible and self.optimal
 
+    @property
+    def verdict(self) -> str:
+        return "certified optimal" if self.ok else "feasible but not optimal" if self.feasible else "not feasible"
+
     def __str__(self) -> str:
-        verdict = "certified optimal" if self.ok else "feasible but not optimal" if self.feasible else "not feasible"
-        return f"{verdict} (margin error {self.margin_error:.1e}, duality gap {self.duality_gap:.1e})"
+        return f"{self.verdict} (margin error {self.margin_error:.1e}, duality gap {self.duality_gap:.1e})"

@@ -18,13 +18,15 @@ from momaopt.problems.display import printable
 EXIT_CODES = {InputError: 2, InfeasibleError: 3, ConvergenceError: 4}
 INTERRUPTED = 130
 OPTIONS = (
-    "blank capacity column column_sums decimal encoding eta imbalance kind max_bytes max_cells max_iterations method "
+    "blank capacity column column_sums decimal encoding eta format imbalance kind max_bytes max_cells max_iterations method "
+    "model "
     "regularizer row row_sums sheet start sums_column sums_row time_limit tolerance transpose utility value"
 )
 OPTION = re.compile(rf'\b({"|".join(OPTIONS.split())})=(?:"([^"]*)"|(\d[\d.e+-]*\d|\d|True))?')
 PHRASES = {
     "with allowed=": "with a - in the file",
     'sense="min"': "--as disutility",
+    "Explain problem.to_transport()": "Explain a tableau of costs or profits",
     "state a TransportProblem instead": "read the file --as profit or --as cost instead",
 }
 # Work that ends sooner than this shows no progress; a log gets a line this often.

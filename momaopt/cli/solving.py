@@ -16,6 +16,7 @@ Tolerance = Annotated[float, typer.Option(metavar="X", help="The Hilbert distanc
 MaxIterations = Annotated[int | None, typer.Option(metavar="N", help="Give up after so many iterations.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Give up after so long.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
+Report = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a page with pictures: .html.")]
 METHOD_NAMES = "auto, highs, shortlist, greedy, scaling, paper or ipopt"
 
 
@@ -31,25 +32,31 @@ def solve(
     time_limit: TimeLimit = None,
     as_json: AsJson = False,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the plan: .csv, .tsv or .xlsx.")] = None,
+    report: Report = None,
+    sensitivity: Annotated[
+        bool, typer.Option("--sensitivity", help="Add ranges, shadow prices and uniqueness.")
+    ] = False,
 ) -> None:
     """Solve a problem, and certify the answer."""
-    if out is not None:
-        files.check_destination(out, source.inputs, files.TABLE_SUFFIXES)
+    _check_destinations(source, out, report)
     problem = source.read()
     limits: dict[str, Any] = {"tolerance": tolerance, "max_iterations": max_iterations, "time_limit": time_limit}
-    with progress("solving") as report:
-        solution = mo.solve(
-            problem, eta=numbers(eta), regularizer=regularizer, method=method, progress=report, **limits
-        )
+    with progress("solving") as tell:
+        solution = mo.solve(problem, eta=numbers(eta), regularizer=regularizer, method=method, progress=tell, **limits)
+        ranges = mo.sensitivity(solution) if sensitivity else None
+    shown = [*sections.solution_sections(solution), *(sections.sensitivity_sections(ranges) if ranges else ())]
+    _write_report(source, report, solution, shown)
     if out is not None:
         long_form = source.row_sums is not None
         files.write_table(
             solution.flows if long_form else solution.plan, out, index=not long_form, inputs=source.inputs
         )
     if as_json:
-        print(records.to_json(records.solution_record(solution)))
+        print(
+            records.to_json(records.solution_record(solution) | (records.sensitivity_record(ranges) if ranges else {}))
+        )
     else:
-        terminal.show(sections.solution_sections(solution))
+        terminal.show(shown)
 
 
 def compare(
@@ -66,24 +73,43 @@ def compare(
     time_limit: TimeLimit = None,
     as_json: AsJson = False,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the table: .csv, .tsv or .xlsx.")] = None,
+    report: Report = None,
 ) -> None:
     """Solve exactly and along a ladder of eta, and compare the answers."""
-    if out is not None:
-        files.check_destination(out, source.inputs, files.TABLE_SUFFIXES)
+    _check_destinations(source, out, report)
     problem = source.read()
     limits: dict[str, Any] = {"tolerance": tolerance, "max_iterations": max_iterations, "time_limit": time_limit}
-    with progress("comparing") as report:
+    with progress("comparing") as tell:
         comparison = mo.compare(
-            problem, numbers(eta), methods=_split(method), regularizer=regularizer, progress=report, **limits
+            problem, numbers(eta), methods=_split(method), regularizer=regularizer, progress=tell, **limits
         )
+    shown = list(sections.comparison_sections(comparison))
+    _write_report(source, report, comparison, shown)
     if out is not None:
         files.write_table(comparison.table, out, index=False, inputs=source.inputs)
     if as_json:
         print(records.to_json(records.comparison_record(comparison)))
     else:
-        terminal.show(sections.comparison_sections(comparison))
+        terminal.show(shown)
     if not comparison.table["certified"].all():
         raise typer.Exit(EXIT_CODES[mo.ConvergenceError])
+
+
+def _check_destinations(source: Source, out: Path | None, report: Path | None) -> None:
+    for path, suffixes in ((out, files.TABLE_SUFFIXES), (report, (".html", ".htm"))):
+        if path is not None:
+            files.check_destination(path, source.inputs, suffixes)
+
+
+def _write_report(
+    source: Source, path: Path | None, result: mo.Solution | mo.Comparison, shown: list[sections.Section]
+) -> None:
+    if path is not None:
+        from momaopt.report.page import page
+
+        with progress("drawing"):
+            content = page("Standard input" if source.path == "-" else Path(source.path).name, result, shown)
+        files.write_atomically(path, content, inputs=source.inputs)
 
 
 def _split(values: list[str] | None) -> list[str]:

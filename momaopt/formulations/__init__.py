@@ -14,5 +14,6 @@ Importing this package registers Ipopt, as CasADi ships it, with Pyomo: ``pyo.So
 from momaopt.formulations.pareto import pareto_test, weighted_sum
 from momaopt.formulations.results import ModelResult, read_plan, solve_model
 from momaopt.formulations.single import dual, primal, soma
+from momaopt.formulations.writing import export
 
-__all__ = ["ModelResult", "dual", "pareto_test", "primal", "read_plan", "solve_model", "soma", "weighted_sum"]
+__all__ = ["ModelResult", "dual", "export", "pareto_test", "primal", "read_plan", "solve_model", "soma", "weighted_sum"]

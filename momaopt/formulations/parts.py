@@ -1,6 +1,6 @@
 """The sets, variables and sums that the models share."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -135,6 +135,19 @@ def _relation(total: Any, required: Any, limited: bool) -> Any:
 
 def sense_of(data: Data, reverse: bool = False) -> Any:
     return pyo.maximize if (data.sense == "max") != reverse else pyo.minimize
+
+
+def degrees(model: pyo.ConcreteModel) -> tuple[float, float]:
+    """The highest polynomial degree among the constraints, and that of the objective; inf if not polynomial."""
+
+    def highest(expressions: Iterable[Any]) -> float:
+        found = [expression.polynomial_degree() for expression in expressions]
+        return np.inf if None in found else max(found, default=0)
+
+    constraints, objectives = (
+        model.component_data_objects(kind, active=True) for kind in (pyo.Constraint, pyo.Objective)
+    )
+    return highest(constraint.body for constraint in constraints), highest(objective.expr for objective in objectives)
 
 
 def read_amounts(model: pyo.ConcreteModel) -> Array:

@@ -13,7 +13,7 @@ from pyomo.repn import generate_standard_repn
 from momaopt.certificates.infeasibility import explain_infeasibility
 from momaopt.errors import ConvergenceError, InfeasibleError, InputError, require_choice
 from momaopt.formulations import backends
-from momaopt.formulations.parts import Data, duals_of, line_duals, read_amounts
+from momaopt.formulations.parts import Data, degrees, duals_of, line_duals, read_amounts
 from momaopt.problems.base import Problem
 from momaopt.problems.regularizers import positive
 
@@ -105,12 +105,7 @@ def _source(model: Any) -> tuple[Data, Problem]:
 
 
 def _choose(model: pyo.ConcreteModel, solver: str | None) -> str:
-    def degree(parts: Any) -> float:
-        degrees = [part.polynomial_degree() for part in parts]
-        return math.inf if None in degrees else max(degrees, default=0)
-
-    constraints = degree(c.body for c in model.component_data_objects(pyo.Constraint, active=True))
-    objective = degree(o.expr for o in model.component_data_objects(pyo.Objective, active=True))
+    constraints, objective = degrees(model)
     if solver is None:
         return "highs" if max(constraints, objective) <= 1 else "ipopt"
     require_choice("solver", solver, ("highs", "ipopt"))

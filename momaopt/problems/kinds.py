@@ -115,8 +115,12 @@ class MomaProblem(Problem):
         remedy = "It has no reciprocal. Solve this problem as it is, or forbid the cell with allowed=."
         labels.refuse(self._signed == 0, self._signed, self._table(self._signed).place, "coefficient", remedy)
         signed = np.where(self._signed > -np.inf, -1 / self._signed, -np.inf)
-        weights = {"row_weights": self.row_weights, "column_weights": self.column_weights}
-        return self._restated(MomaProblem, signed, _opposite(self.sense), utility=self.utility, **weights)
+        return self._with(signed, _opposite(self.sense))
+
+    def _with(self, signed: Array, sense: str | None = None, **changes: Any) -> "MomaProblem":
+        """A problem with the same utility and weights."""
+        kept = {"utility": self.utility, "row_weights": self.row_weights, "column_weights": self.column_weights}
+        return self._restated(MomaProblem, signed, sense or self.sense, **kept, **changes)
 
     def _single(self, kind: type[Kind], **utility: Utility) -> Kind:
         program = self._program

@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from momaopt.analysis.comparison import Comparison
+from momaopt.analysis.ranging import Sensitivity
 from momaopt.certificates.certificate import Certificate
 from momaopt.solution import Solution
 
@@ -58,6 +59,12 @@ def solution_record(solution: Solution) -> dict[str, Any]:
         | {name: value for name, value in fields.items() if value is not None}
         | {"certificate": certificate_record(solution.certificate)}
     )
+
+
+def sensitivity_record(ranges: Sensitivity) -> dict[str, Any]:
+    """A range without an end has null there."""
+    names = ("plan_is_unique", "duals_are_unique", "row_prices", "column_prices", "alternative")
+    return {"sensitivity": {"cells": ranges.cells.to_dict("records")} | {name: getattr(ranges, name) for name in names}}
 
 
 def comparison_record(comparison: Comparison) -> dict[str, Any]:

@@ -6,10 +6,14 @@ from typing import NamedTuple
 import pandas as pd
 
 from momaopt.analysis.comparison import Comparison
+from momaopt.analysis.ranging import Sensitivity
+from momaopt.certificates.certificate import Certificate
 from momaopt.problems import display
 from momaopt.problems.base import Problem
 from momaopt.problems.kinds import MomaProblem
 from momaopt.solution import Solution
+
+MOST_RANGES = 150
 
 
 class Section(NamedTuple):
@@ -55,6 +59,33 @@ def solution_sections(solution: Solution) -> Iterator[Section]:
         (rows if problem.slack_side == "rows" else columns)["unused"] = solution.unused
     for title, fields in (("Rows", rows), ("Columns", columns)):
         yield table_section(title, pd.DataFrame({name: x for name, x in fields.items() if x is not None}))
+
+
+def certificate_section(certificate: Certificate) -> Section:
+    checks = {
+        "margin error": (certificate.margin_error, "how far the sums are from those required"),
+        "duality gap": (certificate.duality_gap, "how far the objective can be from its optimum"),
+        "dual error": (certificate.dual_error, "how far the duals are from feasible"),
+    }
+    table = pd.DataFrame(
+        [(f"{x + 0.0:.1e}", meaning) for x, meaning in checks.values()], list(checks), ["size", "meaning"]
+    )
+    return Section(
+        "Certificate", table, [f"The plan is {certificate.verdict}, at a tolerance of {certificate.tolerance:g}."]
+    )
+
+
+def sensitivity_sections(ranges: Sensitivity) -> Iterator[Section]:
+    cells, problem = ranges.cells, ranges.solution.problem
+    notes = ["The plan stays optimal while any one value stays between its lower and upper ends.", *ranges.notes]
+    notes += [f"These are some of {len(cells):,} cells. --json gives them all."] * (len(cells) > MOST_RANGES)
+    yield Section("Ranges of the values", display.excerpt(cells, rows=MOST_RANGES), notes, labelled=False)
+    partner = "the slack" if problem.slack_side else f"the sum of {problem.rows[0]}"
+    yield table_section("Shadow prices of the rows", ranges.row_prices)
+    note = f"A price holds while its sum stays between the two ends, with {partner} making up the change."
+    yield table_section("Shadow prices of the columns", ranges.column_prices, [note])
+    if ranges.alternative is not None:
+        yield table_section("Another optimal plan", ranges.alternative)
 
 
 def comparison_sections(comparison: Comparison) -> Iterator[Section]:

@@ -1,0 +1,172 @@
+"""Sensitivity: how far each value and each sum can move before the answer changes.
+
+The ranges are those of the plan and of the prices themselves, not of one basis, so degeneracy does not narrow them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from momaopt.analysis.ties import Moves, another_optimum
+from momaopt.arrays import graphs
+from momaopt.arrays.cells import Array, Grid
+from momaopt.errors import InputError
+from momaopt.problems import display
+from momaopt.problems.kinds import MomaProblem
+from momaopt.solution import Solution
+
+# The work grows as the lines times the cells; this much takes about a minute.
+MOST_WORK = 1e9
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Sensitivity:
+    """What `sensitivity` returns. Forbidden cells hold NaN, and so do the cells of a MOMA problem that zeros settle.
+
+    Attributes:
+        reduced_costs: a_ij - lambda_i - mu_j. For MOMA, b_ij - p_i beta_j / alpha_i.
+        lower, upper: the plan stays optimal while any one value (for MOMA, one b) stays between these.
+        row_prices, column_prices: each line's ``sum``, its shadow ``price``, and the ``lower`` and ``upper`` sums
+            between which that price holds. A change is made up from the slack, or else by the first row, which then
+            has no range of its own.
+        alternative: another optimal plan, or None.
+    """
+
+    solution: Solution
+    reduced_costs: pd.DataFrame
+    lower: pd.DataFrame
+    upper: pd.DataFrame
+    row_prices: pd.DataFrame
+    column_prices: pd.DataFrame
+    duals_are_unique: bool
+    alternative: pd.DataFrame | None
+
+    @property
+    def plan_is_unique(self) -> bool:
+        return self.alternative is None
+
+    @property
+    def cells(self) -> pd.DataFrame:
+        """In long form, each allowed cell's amount, value, reduced cost and range."""
+        problem = self.solution.problem
+        positions = np.flatnonzero(problem.allowed.to_numpy())
+        tables = {"amount": self.solution.plan, "value": problem.values, "reduced_cost": self.reduced_costs}
+        tables |= {"lower": self.lower, "upper": self.upper}
+        return problem._records(
+            Grid(*problem.shape).at(positions), {k: x.to_numpy().take(positions) for k, x in tables.items()}
+        )
+
+    @property
+    def notes(self) -> list[str]:
+        return [
+            "The plan is the only optimal one." if self.plan_is_unique else "The plan is not the only optimal one.",
+            "The duals are unique." if self.duals_are_unique else "The duals are not unique: the plan is degenerate.",
+        ]
+
+    def __repr__(self) -> str:
+        return "\n".join([display.text_table(self.cells, index=False), *self.notes])
+
+    def _repr_html_(self) -> str:
+        return display.html_page("Sensitivity", self.cells, self.notes, index=False)
+
+
+def sensitivity(solution: Solution) -> Sensitivity:
+    """Reduced costs, ranges, shadow prices and uniqueness, for the exact solution of a linear problem.
+
+    >>> from momaopt import TransportProblem, solve
+    >>> report = sensitivity(solve(TransportProblem([[4, 6, 9], [5, 3, 2]], [30, 20], [10, 25, 15], sense="min")))
+    >>> float(report.lower.loc[0, 1]), float(report.upper.loc[0, 1]), report.plan_is_unique
+    (2.0, 10.0, True)
+    """
+    if not isinstance(solution, Solution) or not solution.certificate.ok:
+        raise InputError("Sensitivity needs a certified solution. Pass what solve(problem) returns.")
+    problem = solution.problem
+    if solution.eta is not None or not problem.is_linear:
+        raise InputError(
+            "Ranges exist for linear problems only: a concave optimum moves with every value. Leave eta= out."
+        )
+    if sum(problem.shape) * problem._cells.size > MOST_WORK:
+        raise InputError(
+            f"Ranging a {problem.shape[0]:,} x {problem.shape[1]:,} table would take too long. Use its duals."
+        )
+
+    moves, ties = Moves.of(solution, ties_only=False), Moves.of(solution, ties_only=True)
+    real = moves.network.positions >= 0
+    positions = moves.network.positions[real]
+    values = problem._sign * problem._signed.take(positions)
+    # Changes in a: the one that brings the reduced cost to zero, and the two that end the range.
+    down, up = _leeway(moves)
+    changes = problem._sign * np.array([-moves.network.reduced, -down, up])[:, real]
+    if isinstance(problem, MomaProblem):
+        with np.errstate(over="ignore"):
+            ends = np.where(values > 0, values, np.nan) * np.exp(changes)
+        reduced = values - ends[0]
+    else:
+        ends, reduced = values + changes, -changes[0]
+    cells = problem._cells.at(positions)
+    tables = [problem._frame(cells, x + 0.0, np.nan) for x in (reduced, ends[1:].min(axis=0), ends[1:].max(axis=0))]
+
+    other = another_optimum(ties)
+    alternative = (
+        None if other is None else problem._frame(other.cells, other.amounts / problem._weights_at(other.cells))
+    )
+    return Sensitivity(
+        solution, tables[0], tables[1], tables[2], *_prices(solution, ties), not ties.blocks().any(), alternative
+    )
+
+
+def _leeway(moves: Moves) -> tuple[Array, Array]:
+    """How far each cell's gain can fall, and rise, before the cheapest cycle that moves it that way improves."""
+    from scipy.sparse.csgraph import dijkstra
+
+    network, _, can_rise, can_fall = moves
+    i, j, graph = network.cells.i, network.cells.n + network.cells.j, network.graph(can_rise, can_fall)
+    distance = dijkstra(graph)
+    across, back = distance[i, j], distance[j, i]
+    # A cell that can move both ways must not close its own cycle.
+    for cell in np.flatnonzero(can_rise & can_fall):
+        for lengths, tail, head in ((across, i[cell], j[cell]), (back, j[cell], i[cell])):
+            length, graph[tail, head] = graph[tail, head], np.inf
+            lengths[cell] = dijkstra(graph, indices=tail)[head]
+            graph[tail, head] = length
+    return np.where(can_fall, across + network.reduced, np.inf), np.where(can_rise, back - network.reduced, np.inf)
+
+
+def _prices(solution: Solution, ties: Moves) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A price holds for as much as the tied cells can carry between its line and the one that makes up the change."""
+    problem, cells = solution.problem, ties.network.cells
+    partner = {None: 0, "rows": cells.n + cells.m - 1, "columns": cells.n - 1}[problem.slack_side]
+    frames = []
+    for first, sums, weights, duals in (
+        (0, problem._r, problem._p, solution.row_duals),
+        (cells.n, problem._c, problem._q, solution.column_duals),
+    ):
+        nodes = range(first, first + len(sums))
+        outward, inward = (
+            np.array([[_most_flow(ties, k, partner), _most_flow(ties, partner, k)] for k in nodes]).T / weights
+        )
+        fall, rise = (outward, inward) if first else (inward, outward)
+        frames.append(
+            pd.DataFrame({"sum": sums, "price": duals, "lower": np.maximum(sums - fall, 0.0), "upper": sums + rise})
+        )
+    return frames[0], frames[1]
+
+
+def _most_flow(ties: Moves, source: int, sink: int) -> float:
+    """By shortest augmenting paths. Few cells are tied, and the capacities are neither whole nor finite."""
+    if source == sink:
+        return np.nan
+    network, amounts, total = ties.network, ties.amounts.copy(), 0.0
+    movable = ties.can_rise | ties.can_fall
+    while True:
+        graph = network.graph(movable & (amounts < network.capacity), movable & (amounts > 0))
+        if (path := graphs.shortest_path(graph, source, sink)) is None:
+            return total
+        along, signs = graphs.path_cells(network.cells, path), np.where(path[:-1] < network.cells.n, 1.0, -1.0)
+        room = network.room(amounts, along, signs)
+        if (amount := room.min()) == np.inf:
+            return np.inf
+        filled = (room == amount) & (signs > 0)
+        amounts[along] = np.where(filled, network.capacity[along], amounts[along] + signs * amount)
+        total += amount

@@ -1,0 +1,55 @@
+"""``momaopt paper``."""
+
+from pathlib import Path
+from typing import Annotated
+
+import pandas as pd
+import typer
+
+from momaopt import files
+from momaopt.errors import InputError
+from momaopt.report import terminal
+from momaopt.report.sections import Section
+
+SIZE, QUICK_SIZE = 256, 48
+
+
+def paper(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the figures and the table.")],
+    quick: Annotated[
+        bool, typer.Option("--quick", help=f"Use a grid of {QUICK_SIZE} points instead of {SIZE}.")
+    ] = False,
+) -> None:
+    """Recompute the paper's figures, and print its claims beside the measurements."""
+    from rich.console import Console
+    from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn
+
+    from momaopt.analysis import claims
+    from momaopt.report.figures import FIGURES
+    from momaopt.report.page import png
+
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise InputError(f"Cannot make the folder {out}: {error.strerror}. Choose another place.") from None
+    for name in [*(f"{figure}.png" for figure in FIGURES), "claims.csv"]:
+        files.check_destination(out / name)
+
+    size = QUICK_SIZE if quick else SIZE
+    columns = BarColumn(20), MofNCompleteColumn(), TextColumn("{task.description}"), TextColumn("{task.fields[detail]}")
+    with Progress(*columns, console=Console(stderr=True)) as bar:
+        task = bar.add_task("", total=claims.EXPERIMENTS + 1, completed=-1, detail="")
+
+        def announce(doing: str) -> None:
+            bar.update(task, advance=1, description=doing, detail="")
+
+        results = claims.experiment(size, announce, lambda detail: bar.update(task, detail=detail))
+        announce("drawing")
+        table = pd.DataFrame(claims.claims(results), columns=["claim", "paper", "measured"])
+        for name, draw in FIGURES.items():
+            files.write_atomically(out / f"{name}.png", png(draw(results)))
+        files.write_table(table, out / "claims.csv", index=False)
+        announce("done")
+    notes = [f"The paper's grid has {SIZE} points, so its counts differ from these."] * quick
+    notes.append(f"Wrote {', '.join(f'{name}.png' for name in FIGURES)} and claims.csv to {out}.")
+    terminal.show([Section(f"The paper's claims, on a {size} x {size} grid", table, notes, labelled=False)])

@@ -1,0 +1,63 @@
+"""Write a model as an LP, MPS or NL file, with names that people can read and solvers accept."""
+
+import io
+import re
+import tempfile
+import unicodedata
+from collections import Counter
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.repn.plugins.nl_writer import NLWriter
+
+from momaopt.errors import InputError
+from momaopt.files import check_destination, write_atomically
+from momaopt.formulations.parts import degrees
+
+SUFFIXES = (".lp", ".mps", ".nl")
+# The LP format allows names of 255 characters, and Pyomo adds a few.
+LONGEST_LABEL = 100
+
+
+def export(model: pyo.ConcreteModel, path: str | Path, *, inputs: Any = ()) -> None:
+    """Write a model in the format that the suffix names, and never over any of ``inputs``.
+
+    LP and MPS hold linear constraints with a linear or quadratic objective. NL holds any model, with its names as
+    comments.
+    """
+    check_destination(path, inputs, SUFFIXES)
+    suffix, (constraints, objective) = Path(path).suffix.lower(), degrees(model)
+    if suffix == ".nl":
+        stream = io.StringIO()
+        options = {"linear_presolve": False, "scale_model": False, "symbolic_solver_labels": True}
+        NLWriter().write(model, stream, io.StringIO(), io.StringIO(), **options)
+        data = stream.getvalue().encode()
+    elif constraints > 1 or objective > 2:
+        raise InputError(f"A {suffix} file cannot hold this nonlinear model. End the name in .nl instead.")
+    else:
+        with tempfile.TemporaryDirectory() as folder:
+            draft = Path(folder) / f"model{suffix}"
+            model.write(str(draft), io_options={"labeler": _labeler()})
+            data = draft.read_bytes()
+    write_atomically(path, data, inputs=inputs)
+
+
+def _labeler() -> Callable[[Any], str]:
+    """Names such as ``amount(San_Diego,Topeka)``. Labels that differ only in what the formats forbid get a number."""
+    taken: Counter[str] = Counter()
+
+    def word(label: Any) -> str:
+        plain = "".join(c for c in unicodedata.normalize("NFKD", str(label)) if not unicodedata.combining(c))
+        return re.sub(r"[^A-Za-z0-9.]+", "_", plain)[:LONGEST_LABEL]
+
+    def name(part: Any) -> str:
+        index = part.index()
+        text = word(part.parent_component().local_name)
+        if index is not None:
+            text += f"({','.join(map(word, index if isinstance(index, tuple) else (index,)))})"
+        taken[text] += 1
+        return text if taken[text] == 1 else f"{text}#{taken[text]}"
+
+    return name

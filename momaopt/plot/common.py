@@ -1,0 +1,23 @@
+"""What the pictures share."""
+
+from typing import Any
+
+from matplotlib.axes import Axes
+
+from momaopt.problems.display import printable
+
+LONGEST_LABEL = 24
+
+
+def axes_or_new(ax: Axes | None) -> Axes:
+    if ax is not None:
+        return ax
+    import matplotlib.pyplot as plt
+
+    return plt.subplots(layout="constrained")[1]
+
+
+def text(label: Any) -> str:
+    """A label that matplotlib will not take for mathematics, and that leaves room for the picture."""
+    shown = printable(label)
+    return (shown if len(shown) <= LONGEST_LABEL else shown[: LONGEST_LABEL - 3] + "...").replace("$", r"\$")

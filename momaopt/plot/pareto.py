@@ -1,0 +1,63 @@
+"""The Pareto frontier of a problem with two rows."""
+
+from contextlib import suppress
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from momaopt.arrays.cells import Array, Grid, Plan
+from momaopt.errors import InfeasibleError, InputError
+from momaopt.plot.common import axes_or_new, text
+from momaopt.problems.kinds import MomaProblem
+from momaopt.solution import Solution
+from momaopt.solving import solve
+
+
+def frontier(solution: Solution, ax: Axes | None = None) -> Axes:
+    """The efficient payoffs of two rows, the balanced point on them, and its supporting line, whose normal is alpha."""
+    problem = solution.problem
+    if not isinstance(problem, MomaProblem) or len(problem.rows) != 2:
+        raise InputError(f"The frontier is drawn for a MomaProblem with two rows, not for {problem.summary}.")
+    assert solution.payoffs is not None and solution.pareto_weights is not None
+    ax, point, alpha = axes_or_new(ax), solution.payoffs.to_numpy(), solution.pareto_weights.to_numpy()
+    handed_out = problem._p @ solution.plan.to_numpy()
+    curve = (
+        _corners(problem, handed_out)
+        if problem.is_linear
+        else _samples(problem, handed_out, problem._q @ solution.plan.iloc[0])
+    )
+    ax.plot(*curve.T, marker="." if problem.is_linear and len(curve) < 40 else "", label="Pareto frontier")
+    ax.plot(
+        *point, "o", color="C3", markersize=9, zorder=3, label="balanced" if solution.eta is None else "regularized"
+    )
+    ax.set(xlim=ax.get_xlim(), ylim=ax.get_ylim())
+    along = np.array([alpha[1], -alpha[0]]) * (np.abs(point).max() or 1.0)
+    ax.axline(
+        tuple(point), tuple(point + along), color="C3", ls="--", lw=1, label=f"alpha = ({alpha[0]:.3g}, {alpha[1]:.3g})"
+    )
+    worth = "payoff" if problem.sense == "max" else "burden"
+    ax.set(xlabel=f"{worth} of {text(problem.rows[0])}", ylabel=f"{worth} of {text(problem.rows[1])}")
+    ax.legend()
+    return ax
+
+
+def _corners(problem: MomaProblem, totals: Array) -> Array:
+    """Hand the columns from the second row to the first, in the order of the first's comparative advantage."""
+    p, allowed = problem._p[:, None], problem.allowed.to_numpy()
+    rate = problem.values.fillna(0.0).to_numpy() / p
+    most = np.minimum(np.where(allowed, np.inf if problem.capacity is None else problem.capacity * p, 0.0), totals)
+    start = problem._payoffs(Plan(Grid(*problem.shape), np.array([totals - most[1], most[1]]) / p))
+    order = np.argsort(problem._sign * np.arctan2(rate[1], rate[0]), kind="stable")
+    moves = (rate * (most.sum(axis=0) - totals) * [[1], [-1]])[:, order]
+    return np.vstack([start, start + moves.cumsum(axis=1).T])
+
+
+def _samples(problem: MomaProblem, totals: Array, own_share: float) -> Array:
+    """Every efficient allocation is the balanced one for its own shares, so vary those."""
+    mass, points = problem._q @ totals, []
+    own = problem._p[0] * own_share / mass
+    for share in np.concatenate([np.linspace(0.35 * own, own, 15), np.linspace(own, 1 - 0.35 * (1 - own), 15)]):
+        sums = {"row_sums": mass * np.array([share, 1 - share]) / problem._p, "column_sums": totals}
+        with suppress(InfeasibleError):
+            points.append(solve(problem._with(problem._signed, imbalance="scale", **sums)).payoffs)
+    return np.array(points)

@@ -1,0 +1,73 @@
+"""Each picture shows the numbers that it claims to."""
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from numpy.testing import assert_allclose
+
+import momaopt as mo
+from momaopt.formulations import solve_model, weighted_sum
+from tests.instances import PLAN, random_table, small
+
+
+@pytest.fixture
+def ax():
+    figure = Figure()
+    yield figure.subplots()
+    figure.draw_without_rendering()
+
+
+def test_plan_and_its_margins(ax):
+    assert mo.plot.plan(mo.solve(small()), ax) is ax
+    assert_allclose(ax.images[0].get_array(), PLAN)
+    assert [bar.get_width() for bar in ax.child_axes[0].patches] == [30, 20]
+
+
+def test_a_large_plan_keeps_its_mass(ax):
+    image = mo.plot.plan(mo.solve(mo.examples.paper_grid(300)), ax).images[0].get_array()
+    assert image.shape == (256, 256) and image.sum() == pytest.approx(1)
+
+
+def test_flows(ax):
+    assert sorted(text.get_text() for text in mo.plot.flows(mo.solve(small()), ax).texts)[-1] == "5"
+    with pytest.raises(mo.InputError, match="up to 25"):
+        mo.plot.flows(mo.solve(mo.examples.paper_grid(30)), ax)
+
+
+def test_convergence_shows_each_stage(ax):
+    solution = mo.solve(small(), eta=[1, 0.5, 0.1], method="paper")
+    mo.plot.convergence(solution, ax)
+    assert [text.get_text() for text in ax.texts] == ["eta 1", "eta 0.5", "eta 0.1"]
+    assert_allclose(ax.lines[0].get_ydata(), solution.history["criterion"], atol=1e-16)
+
+
+def test_gap_and_plans(ax):
+    comparison = mo.compare(small(), [2, 1])
+    bound, gap = mo.plot.gap(comparison, ax).lines[:2]
+    assert gap.get_ydata()[1] == pytest.approx(3.648612) and (bound.get_ydata() > gap.get_ydata()).all()
+    axes = mo.plot.plans(comparison, Figure().subplots(1, 3))
+    assert [each.get_title() for each in axes] == ["eta = 2", "eta = 1", "exact"]
+
+
+def test_sharing_rule(ax):
+    sharing = mo.share_risk([30, 10], [0.5, 0.5], [8, 12], risk_attitudes=mo.Exponential(1))
+    assert_allclose(mo.plot.sharing_rule(sharing, ax).lines[0].get_xydata(), [[10, 3], [30, 13]])
+
+
+@pytest.mark.parametrize("sense", ["max", "min"])
+@pytest.mark.parametrize("utility", [mo.Linear(), mo.Exponential(1)], ids=repr)
+def test_the_frontier_is_that_of_the_weighted_sums(ax, sense, utility):
+    b, r, c = random_table(1, (2, 6))
+    options = {
+        "sense": sense,
+        "utility": utility,
+        "row_weights": [1, 1.2],
+        "capacity": 0.9 * c.max(),
+        "imbalance": "scale",
+    }
+    solution = mo.solve(mo.MomaProblem(b, r, c, **options))
+    curve, point = (line.get_xydata() for line in mo.plot.frontier(solution, ax).lines[:2])
+    assert_allclose(point[0], solution.payoffs)
+    best = np.max if sense == "max" else np.min
+    for alpha in [solution.pareto_weights, *([[1, 3], [1, 1], [3, 1]] if solution.problem.is_linear else [])]:
+        assert best(curve @ alpha) == pytest.approx(solve_model(weighted_sum(solution.problem, alpha)).objective)
