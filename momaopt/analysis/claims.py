@@ -83,11 +83,15 @@ def claims(results: Experiments) -> Iterator[tuple[str, str, str]]:
         "is the optimum",
         f"to {np.abs(results.small_precise.plan - OPTIMUM).max(axis=None):.0e}",
     )
-    extra = results.small_precise.iterations / results.small.iterations - 1
-    yield "3 x 3: from 0.01 to machine accuracy", "a few percent more", f"{extra:.0%} more, to 1e-12"
+    extra = listed(f"{_iterations(eta, 1e-12) / _iterations(eta, TOLERANCE) - 1:.0%}" for eta in ETAS)
+    yield "3 x 3: from 0.01 to 1e-12, at each eta", "a few percent more", f"{extra} more"
     once = perron.equilibrate(results.small.problem)
     again = perron.hilbert_distance(once, perron.unregularized_map(results.small.problem, once))
     yield "the unregularized map", "stops after a step", f"the second moves {again:.0e}"
+
+
+def _iterations(eta: float, tolerance: float) -> int:
+    return solve(three_by_three(), eta=eta, method="paper", tolerance=tolerance).iterations
 
 
 def _iterate(count: int) -> Array:

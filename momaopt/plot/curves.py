@@ -30,7 +30,7 @@ def convergence(solution: Solution, ax: Axes | None = None) -> Axes:
         ax.axvspan(first, last, color="0.5", alpha=0.12 * (k % 2), linewidth=0)
         if len(stages) <= MOST_STAGE_LABELS or k in (0, len(stages) - 1):
             place = {"transform": ax.get_xaxis_transform(), "ha": "center", "va": "center", "rotation": 90}
-            ax.text((first + last) / 2, 0.45, f"eta {stage['eta'].iloc[0]:.2g}", size="small", color="0.35", **place)  # type: ignore[arg-type]
+            ax.text((first + last) / 2, 0.3, f"eta {stage['eta'].iloc[0]:.2g}", size="small", color="0.35", **place)  # type: ignore[arg-type]
     ax.axhline(solution.certificate.tolerance, color="0.4", linestyle=":", linewidth=1)
     ax.set(xlabel="iteration", ylabel="Hilbert distance of the sums")
     return ax

@@ -47,7 +47,7 @@ def plan(solution: Solution, ax: Axes | None = None) -> Axes:
 def plans(comparison: Comparison, axes: Sequence[Axes] | None = None) -> Sequence[Axes]:
     """The regularized plans, from the largest eta down, and last the exact one. Each is shaded on its own scale.
 
-    Given fewer axes than there are plans, it shows some evenly along the ladder.
+    Given fewer axes than there are plans, it leaves out the smallest etas.
     """
     solutions = [*{x.eta: x for x in comparison.solutions if x.eta}.values(), comparison.exact]
     if axes is None:
@@ -55,8 +55,8 @@ def plans(comparison: Comparison, axes: Sequence[Axes] | None = None) -> Sequenc
 
         count = min(len(solutions), 4)
         axes = plt.subplots(1, count, figsize=(2.8 * count + 1, 3), layout="constrained", squeeze=False)[1][0]
-    chosen = np.unique(np.linspace(len(solutions) - 1, 0, len(axes)).round().astype(int))
-    for position, (ax, solution) in enumerate(zip(axes, (solutions[k] for k in chosen))):
+    chosen = [*solutions[:-1][: len(axes) - 1], comparison.exact]
+    for position, (ax, solution) in enumerate(zip(axes, chosen)):
         _draw(ax, solution, most_numbers=6)
         ax.set_title(f"eta = {solution.eta:g}" if solution.eta else "exact", fontsize="medium")
         ax.tick_params(labelleft=position == 0)

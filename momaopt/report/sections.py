@@ -62,17 +62,13 @@ def solution_sections(solution: Solution) -> Iterator[Section]:
 
 
 def certificate_section(certificate: Certificate) -> Section:
-    checks = {
-        "margin error": (certificate.margin_error, "how far the sums are from those required"),
-        "duality gap": (certificate.duality_gap, "how far the objective can be from its optimum"),
-        "dual error": (certificate.dual_error, "how far the duals are from feasible"),
-    }
-    table = pd.DataFrame(
-        [(f"{x + 0.0:.1e}", meaning) for x, meaning in checks.values()], list(checks), ["size", "meaning"]
-    )
-    return Section(
-        "Certificate", table, [f"The plan is {certificate.verdict}, at a tolerance of {certificate.tolerance:g}."]
-    )
+    findings = [
+        f"The plan is {certificate.verdict}, at a tolerance of {certificate.tolerance:g}.",
+        f"Margin error {certificate.margin_error:.2g}: how far the sums are from those required.",
+        f"Duality gap {certificate.duality_gap:.2g}: how far the objective can be from its optimum.",
+        f"Dual error {certificate.dual_error + 0.0:.2g}: how far the duals are from feasible.",
+    ]
+    return Section("Certificate", notes=findings)
 
 
 def sensitivity_sections(ranges: Sensitivity) -> Iterator[Section]:
