@@ -15,7 +15,7 @@ PARTS = ["regularized", "exact", *MEASUREMENTS]
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; all by default")
 parser.add_argument("--sizes", type=int, nargs="+", default=[256, 1000, 4000])
-parser.add_argument("--limit", type=float, default=10.0, help="seconds after which a peer is stopped")
+parser.add_argument("--limit", type=float, default=10.0, help="seconds for a peer, kept within 20 to 200 times ours")
 parser.add_argument(
     "--out", type=Path, default=Path("benchmark-results"), help="the folder for results.csv and speed.png"
 )

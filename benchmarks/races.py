@@ -10,8 +10,8 @@ from benchmarks.instances import FAMILIES, Instance, make
 from benchmarks.measure import timed
 
 ETAS = (1e-2, 1e-3, 1e-4)
-# A peer is stopped after this many times our own time, if that comes before the limit in seconds.
-MOST_RATIO = 200
+# A peer gets the limit in seconds, but no less and no more than these multiples of our own time.
+LEAST_RATIO, MOST_RATIO = 20, 200
 
 
 def race(instance: Instance, ours: solvers.Call, peers: dict[str, solvers.Call], limit: float) -> dict[str, Any]:
@@ -19,7 +19,7 @@ def race(instance: Instance, ours: solvers.Call, peers: dict[str, solvers.Call],
     mine = timed(ours, instance)
     if mine.seconds == np.inf:
         raise RuntimeError("momaopt failed or missed the margins")
-    best, winner, sinkhorn_ran = min(limit, max(1.0, MOST_RATIO * mine.seconds)), "", False
+    best, winner, sinkhorn_ran = float(np.clip(limit, LEAST_RATIO * mine.seconds, MOST_RATIO * mine.seconds)), "", False
     for name, call in peers.items():
         if name in solvers.SINKHORNS and sinkhorn_ran:
             continue

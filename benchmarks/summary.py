@@ -24,10 +24,8 @@ def markdown(results: pd.DataFrame) -> str:
     ):
         if len(part):
             mean, bounds = np.exp(np.log(part["ratio"]).mean()), (part["peer"] == "").sum()
-            lines += [
-                "",
-                f"{name}: geometric mean {mean:.1f}, worst {part['ratio'].min():.2f}, {bounds} of {len(part)} are lower bounds",
-            ]
+            lines += ["", f"{name}: geometric mean {mean:.1f}, worst {part['ratio'].min():.2f}"]
+            lines += [f"({bounds} of these {len(part)} ratios are lower bounds)"]
     return "\n".join(lines)
 
 

@@ -55,6 +55,23 @@ def test_the_shortlist_with_masks_capacities_and_slack(seed):
     assert solution.objective == pytest.approx(by_scipy(problem), rel=1e-8) and is_vertex(solution)
 
 
+def test_stand_in_costs_that_must_be_used_leave_the_rest_exact():
+    costs, rows, columns = make("points", 150)
+    across = np.not_equal.outer(np.arange(150) < 75, np.arange(150) < 50)
+    with pytest.warns(mo.MomaoptWarning, match="has to use"):
+        plan = mo.solve(mo.TransportProblem(np.where(across, 1e15, costs), rows, columns, sense="min")).plan
+    moderate = np.where(across, 100.0, costs)
+    assert (plan * moderate).sum(axis=None) == pytest.approx(
+        by_scipy(mo.TransportProblem(moderate, rows, columns, sense="min")), rel=1e-10
+    )
+
+
+def test_costs_over_many_orders_of_magnitude():
+    costs = 10 ** np.random.default_rng(0).uniform(-12, 12, (150, 150))
+    solution = mo.solve(mo.TransportProblem(costs, np.ones(150), np.ones(150), sense="min"))
+    assert solution.objective == pytest.approx(costs[linear_sum_assignment(costs)].sum(), rel=1e-10, abs=0)
+
+
 def test_an_assignment_full_of_ties_is_whole():
     costs = np.random.default_rng(0).integers(0, 50, (400, 400))
     solution = mo.solve(mo.TransportProblem(costs, np.ones(400), np.ones(400), sense="min"))

@@ -18,9 +18,9 @@ from momaopt.problems.display import printable
 EXIT_CODES = {InputError: 2, InfeasibleError: 3, ConvergenceError: 4}
 INTERRUPTED = 130
 OPTIONS = (
-    "blank capacity column column_sums decimal encoding eta format imbalance kind max_bytes max_cells max_iterations method "
-    "model "
-    "regularizer row row_sums sheet start sums_column sums_row time_limit tolerance transpose utility value"
+    "blank capacity column column_sums decimal encoding eta format imbalance kind max_bytes max_cells "
+    "max_iterations method model regularizer row row_sums sheet start sums_column sums_row "
+    "time_limit tolerance transpose utility value"
 )
 OPTION = re.compile(rf'\b({"|".join(OPTIONS.split())})=(?:"([^"]*)"|(\d[\d.e+-]*\d|\d|True))?')
 PHRASES = {

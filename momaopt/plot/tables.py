@@ -1,6 +1,7 @@
 """Pictures of plans."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -24,23 +25,21 @@ def plan(solution: Solution, ax: Axes | None = None) -> Axes:
     ax = axes_or_new(ax)
     _draw(ax, solution)
     problem, (rows, columns) = solution.problem, solution._answer.plan.sums()
-    for sums, box, orientation in (
-        (rows / problem._p, (1.01, 0, 0.12, 1), "horizontal"),
-        (columns / problem._q, (0, 1.01, 1, 0.12), "vertical"),
-    ):
-        side = ax.inset_axes(box)
-        side.set_axis_off()
-        if len(sums) <= MOST_LABELS:
-            bars = (side.barh if orientation == "horizontal" else side.bar)(range(len(sums)), sums, color="0.82")
-            if len(sums) <= MOST_NUMBERS:
-                side.bar_label(bars, [_number(x) for x in sums], label_type="center", fontsize="small")
-        else:
-            group = np.arange(len(sums)) * min(len(sums), MOST_PIXELS) // len(sums)
-            edges = np.linspace(-0.5, len(sums) - 0.5, group[-1] + 2)
-            side.stairs(
-                np.bincount(group, sums) / np.bincount(group), edges, orientation=orientation, fill=True, color="0.7"
-            )
-        side.set(ylim=ax.get_ylim()) if orientation == "horizontal" else side.set(xlim=ax.get_xlim())
+    _margin(ax.inset_axes((1.01, 0, 0.12, 1)), rows / problem._p, "horizontal").set_ylim(ax.get_ylim())
+    _margin(ax.inset_axes((0, 1.01, 1, 0.12)), columns / problem._q, "vertical").set_xlim(ax.get_xlim())
+    return ax
+
+
+def _margin(ax: Axes, sums: Array, orientation: Literal["horizontal", "vertical"]) -> Axes:
+    ax.set_axis_off()
+    if len(sums) <= MOST_LABELS:
+        bars = (ax.barh if orientation == "horizontal" else ax.bar)(range(len(sums)), sums, color="0.82")
+        if len(sums) <= MOST_NUMBERS:
+            ax.bar_label(bars, [_number(x) for x in sums], label_type="center", fontsize="small")
+    else:
+        group = np.arange(len(sums)) * min(len(sums), MOST_PIXELS) // len(sums)
+        edges = np.linspace(-0.5, len(sums) - 0.5, group[-1] + 2)
+        ax.stairs(np.bincount(group, sums) / np.bincount(group), edges, orientation=orientation, fill=True, color="0.7")
     return ax
 
 

@@ -33,14 +33,15 @@ class Polisher:
     x: Array
     capacity: Array
 
-    def __init__(self, form: Form, answer: Answer) -> None:
+    def __init__(self, form: Form, answer: Answer, rise: Array | None = None) -> None:
+        """Start from an answer, whose duals are to be raised by ``rise`` without rounding."""
         self.form, self.n = form, form.cells.n
         self.mass = np.concatenate([form.row_sums, form.column_sums])
         if form.dummy:
             self.mass[-1] = form.row_sums.sum()
         self.share = 0.0 if form.grain else rounding_share(len(self.mass))
         self.high = np.nan_to_num(np.concatenate([answer.row_duals, answer.column_duals]), posinf=0.0, neginf=0.0)
-        self.low = np.zeros(len(self.high))
+        self.high, self.low = two_sum(self.high, np.zeros(len(self.high)) if rise is None else rise)
         held = answer.plan.cells if isinstance(answer.plan.cells, Listed) else answer.plan.used()[0]
         positions = np.arange(form.cells.size) if form.cells.size <= FEW_CELLS else form.cells.positions(held.i, held.j)
         self._hold(positions[form.gain_at(positions) > -np.inf], answer.plan)

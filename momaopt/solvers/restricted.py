@@ -35,7 +35,8 @@ class RestrictedProgram:
     def __init__(self, form: Form, positions: Array, lam: Array, mu: Array, unit: float) -> None:
         self.form, self.lam, self.mu, self.unit = form, lam, mu, unit
         self.lines = len(lam) + len(mu)
-        self.scale, self.tolerance = power_of_two(self.lines), 10 * TOLERANCE * unit
+        self.scale = power_of_two(self.lines)
+        self.shortfall, self.rise = 0.0, np.zeros(self.lines)  # of the last solve; the duals are (lam, mu) + rise
         self.positions = np.zeros(0, int)
         self.highs = highspy.Highs()
         for name, value in OPTIONS.items():
@@ -53,15 +54,31 @@ class RestrictedProgram:
             len(cost), cost, np.zeros(len(cost)), upper, len(entries), starts, entries, np.ones(len(entries))
         )
 
+    def _costs(self, positions: Array) -> Array:
+        cells = self.form.cells.at(positions)
+        loss = -less_both(self.form.gain_at(positions), self.lam[cells.i], self.mu[cells.j])
+        return np.clip(loss, -LARGEST_COST * self.unit, LARGEST_COST * self.unit) / self.unit
+
+    @property
+    def tolerance(self) -> float:
+        """The reduced gain that HiGHS may overlook."""
+        return 10 * TOLERANCE * self.unit
+
+    def rescale(self, unit: float) -> None:
+        """Measure the losses in another unit: if it is finer, against the duals just found. The basis is kept."""
+        if unit < self.unit:
+            self.lam, self.mu = self.lam + self.rise[: len(self.lam)], self.mu + self.rise[len(self.lam) :]
+        self.unit, self.rise = unit, np.zeros(self.lines)
+        variables = np.arange(self.lines, self.lines + len(self.positions), dtype=np.int32)
+        self.highs.changeColsCost(len(variables), variables, self._costs(self.positions))
+
     def add(self, positions: Array) -> bool:
         """Put more cells on the list. False if there are none."""
         if len(positions):
             cells = self.form.cells.at(positions)
-            loss = -less_both(self.form.gain_at(positions), self.lam[cells.i], self.mu[cells.j])
-            cost = np.clip(loss, -LARGEST_COST * self.unit, LARGEST_COST * self.unit) / self.unit
             capacity = self.form.capacity_at(positions)
             upper = np.where(capacity < 2, self.scale * capacity, np.inf)
-            self._add_variables(cost, upper, np.column_stack([cells.i, cells.n + cells.j]))
+            self._add_variables(self._costs(positions), upper, np.column_stack([cells.i, cells.n + cells.j]))
             self.positions = np.append(self.positions, positions)
         return bool(len(positions))
 
@@ -88,7 +105,8 @@ class RestrictedProgram:
             if self.highs.getModelStatus() != highspy.HighsModelStatus.kIterationLimit:
                 break
         solution, cells = self.highs.getSolution(), self.form.cells.at(self.positions)
-        amounts = np.array(solution.col_value)[self.lines :] if solution.value_valid else np.zeros(cells.size)
-        duals = self.unit * np.array(solution.row_dual) if solution.dual_valid else np.zeros(self.lines)
-        plan = Plan.of(cells.n, cells.m, cells.i, cells.j, amounts / self.scale)
-        return Answer(plan, self.lam - duals[: cells.n], self.mu - duals[cells.n :])
+        values = np.array(solution.col_value) if solution.value_valid else np.zeros(self.lines + cells.size)
+        self.shortfall = float(values[: self.lines].sum()) / self.scale
+        self.rise = -self.unit * np.array(solution.row_dual) if solution.dual_valid else np.zeros(self.lines)
+        plan = Plan.of(cells.n, cells.m, cells.i, cells.j, values[self.lines :] / self.scale)
+        return Answer(plan, self.lam + self.rise[: cells.n], self.mu + self.rise[cells.n :])

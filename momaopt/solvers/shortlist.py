@@ -6,7 +6,7 @@ import numpy as np
 
 from momaopt.arrays import graphs
 from momaopt.arrays.cells import Array, Cells, Listed, Plan, gather
-from momaopt.arrays.rounding import power_of_two
+from momaopt.arrays.rounding import EPSILON, power_of_two
 from momaopt.problems.program import Answer, Curve
 from momaopt.solvers.iteration.continuation import Pace, iterate
 from momaopt.solvers.polish import Polisher
@@ -23,7 +23,7 @@ COOLING, MOST_COOLINGS = 25.0, 3
 # A cell with this share of its smaller sum counts as one in use.
 FULL_SHARE = 0.03
 CELLS_PER_LINE = 5
-MOST_ROUNDS = 100
+MOST_ROUNDS, UNIT_STEP = 200, 2.0**16
 
 
 def solve(form: Form, run: Run) -> Answer:
@@ -42,20 +42,36 @@ def polisher(form: Form, run: Run) -> Polisher:
         positions, tree, full = _promising(form, plan)
         program = RestrictedProgram(form, positions, lam, mu, power_of_two(eta))
         program.start_from(tree, full)
+    first_unit, may_coarsen = program.unit, True
     for _ in range(MOST_ROUNDS):
         answer = program.solve(run)
-        if run.exhausted or not program.add(_violators(form, answer, program.tolerance)):
+        if run.exhausted:
             break
-    return Polisher(form, answer)
+        if program.add(_violators(form, answer, program.tolerance)):
+            continue
+        # HiGHS sees some fourteen orders of magnitude at a time. Stand-in costs in use lie above them, and the gains
+        # that matter may lie below.
+        typical = float(np.abs(gather(form.cells, form.gain, answer.plan.cells, 0.0)) @ answer.plan.amounts)
+        finest = min(first_unit, power_of_two(typical) if typical > 0 else np.inf)
+        if may_coarsen and program.shortfall > 1e-6:
+            program.rescale(program.unit * UNIT_STEP)
+        elif program.unit > 64 * finest:
+            program.rescale(max(program.unit / UNIT_STEP, finest))
+            may_coarsen = False
+        else:
+            break
+    return Polisher(form, Answer(answer.plan, program.lam, program.mu), program.rise)
 
 
 def _warm_start(form: Form, run: Run) -> tuple[float, Answer]:
     """A rough entropic solution, at an eta low enough that few cells share the mass. Any result will do."""
     lines, start, last_count = form.cells.n + form.cells.m, run.start, np.inf
     eta = WARM_ETA * form.profile.spread / min(max(lines, 1000), 10_000)
+    # An error in one of few columns misplaces many rows, each of which would cost a pivot.
+    tolerance = 2 * min(WARM_PACE.stage_goal, form.cells.m / form.cells.n)
     for cooling in range(MOST_COOLINGS + 1):
         warm = replace(form, eta=eta, curve=lambda i, j, eta=eta: Curve(LOGARITHM, eta, 1.0))  # type: ignore[misc]
-        answer, converged = iterate(warm, run, 2 * WARM_PACE.stage_goal, start, WARM_PACE)
+        answer, converged = iterate(warm, run, tolerance, start, WARM_PACE)
         cells, amounts = answer.plan
         count = np.minimum(amounts / _smaller_sums(form, cells), FULL_SHARE).sum() / FULL_SHARE
         # A plan that stays diffuse is so because of ties, and then any of its cells will do.
@@ -100,7 +116,8 @@ def _promising(form: Form, plan: Plan) -> tuple[Array, Array, Array]:
 
 def _violators(form: Form, answer: Answer, tolerance: float) -> Array:
     """The cells that the duals fail to rule out: the worst of each line, and the worst overall."""
-    lam, mu = answer.row_duals + tolerance, answer.column_duals
+    lam = answer.row_duals + 2 * EPSILON * np.abs(answer.row_duals) + tolerance
+    mu = answer.column_duals + 2 * EPSILON * np.abs(answer.column_duals)
     positions = form.cells.exceeding(form.gain, lam, mu)
     positions = positions[np.isnan(gather(*answer.plan, form.cells.at(positions), np.nan))]
     if len(positions) > (count := 2 * (len(lam) + len(mu))):

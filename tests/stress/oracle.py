@@ -44,7 +44,7 @@ def exact_optimum(gain, capacity, row_sums, column_sums):
 
 
 def has_improving_cycle(gain_if_raised, loss_if_lowered):
-    """Floyd and Warshall's test. An entry of -inf (raised) or inf (lowered) means that the cell cannot move that way."""
+    """Floyd and Warshall's test. An entry of -inf (raised) or inf (lowered) means that a cell cannot move so."""
     n, m = gain_if_raised.shape
     length = {}
     for (i, j), gain in np.ndenumerate(gain_if_raised):

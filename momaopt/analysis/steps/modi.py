@@ -63,7 +63,7 @@ def _potentials(tableau: Tableau, basis: dict[Cell, Fraction]) -> tuple[list[Val
 
 
 def _cycle(basis: dict[Cell, Fraction], entering: Cell) -> list[Cell]:
-    """Strike out the cells that are alone in their row or column; what remains is the cycle. It starts along the row."""
+    """Strike out the cells that are alone in their row or column; what remains is the cycle. It starts along a row."""
     cells = {*basis, entering}
     while lonely := {c for c in cells if any(sum(c[axis] == other[axis] for other in cells) == 1 for axis in (0, 1))}:
         cells -= lonely

@@ -24,7 +24,7 @@ def narrate(tableau: Tableau, start: Start, allocations: list[Allocation], steps
     yield Rows(lines if allocations[0].reason else [line[:2] for line in lines])
 
     yield Heading("The u-v method")
-    yield f"A basic cell shows its {worth} and [amount]. The potentials make u + v equal that {worth}, with u = 0 in the first row."
+    yield f"A basic cell shows its {worth} and [amount]. There u + v equals the {worth}, with u = 0 in the first row."
     yield f"Any other cell shows its {worth} and (reduced {worth}), which is the {worth} less u and v."
     yield f"The most {improving} cell enters. Around its cycle, cells marked + gain and cells marked - lose."
     yield "The losing cell with the least amount leaves. Ties go to the first cell in reading order."
@@ -41,7 +41,8 @@ def narrate(tableau: Tableau, start: Start, allocations: list[Allocation], steps
             yield f"The last move was 0, so the first {improving} cell enters (Bland's rule), which rules out cycling."
         yield f"{_name(tableau, step.cycle[0])} enters, with a reduced {worth} of {step.reduced_costs[step.cycle[0]]}."
         yield "Cycle: " + ", ".join(f"{_name(tableau, cell)} {'+-'[k % 2]}" for k, cell in enumerate(step.cycle))
-        yield f"Move {written(step.amount)}; {_name(tableau, step.leaving)} leaves. The new {worth} is {following.objective}."
+        yield f"Move {written(step.amount)}; {_name(tableau, step.leaving)} leaves."
+        yield f"The new {worth} is {following.objective}."
 
 
 def _name(tableau: Tableau, cell: Cell) -> str:

@@ -210,10 +210,13 @@ def _sparse(table: Table, mu: Array, eta: float, depth: float) -> Kernel:
         gain = table.gain[block.part]
         reduced, lam = _reduced(table, mu, eta, block.part, out=threads.scratch(gain))
         kept = np.flatnonzero(matters(reduced, block.part))
-        i = kept // len(mu)
-        return lam, i + block.part.start, kept - i * len(mu), pick(gain, kept), np.exp(pick(reduced, kept) / eta)
+        i, j = np.divmod(kept.astype(np.int32), len(mu))
+        return lam, i + block.part.start, j, pick(gain, kept), np.exp(pick(reduced, kept) / eta)
 
-    lam, i, j, gain, data = map(np.concatenate, zip(*table.cells.map(scan)))
+    kinds = (float, np.int64, np.int64, float, float)
+    lam, i, j, gain, data = (
+        np.concatenate(parts, dtype=kind) for parts, kind in zip(zip(*table.cells.map(scan)), kinds)
+    )
     return Kernel(table, eta, lam, mu, Listed(len(lam), len(mu), i, j), data, depth, gain)
 
 
