@@ -57,6 +57,12 @@ def listing(labels: Iterable[Any], most: int = 6, last: str = "and") -> str:
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
+def require_type(value: Any, kind: Any, wanted: str) -> None:
+    """Refuse an argument of the wrong type. ``wanted`` says what to pass."""
+    if not isinstance(value, kind):
+        raise InputError(f"Expected {wanted}, not {type(value).__name__}.")
+
+
 def require_choice(name: str, value: Any, choices: Iterable[str]) -> None:
     """Refuse an option that is not one of its choices."""
     known = list(choices)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from momaopt.arrays.cells import Plan, gather
+from momaopt.arrays.cells import Grid, Plan, gather
 from momaopt.certificates import improvement
 from momaopt.certificates.certificate import Certificate
 from momaopt.certificates.feasibility import check_feasibility
@@ -42,7 +42,7 @@ def certify(
     (False, 4.0, [[1.0, 0.0], [0.0, 1.0]])
     """
     program, tolerance = program_of(problem, eta, regularizer), positive("tolerance", tolerance)
-    cells, amounts = plan_of(problem, plan.flows if isinstance(plan, Solution) else plan)
+    cells, amounts = plan_of(problem, _table_of(plan) if isinstance(plan, Solution) else plan)
     given = Plan(cells, amounts * problem._weights_at(cells))
     feasibility = check_feasibility(problem, given, tolerance)
     if feasibility.findings:
@@ -72,7 +72,11 @@ def _efficiency(problem: MomaProblem, plan: Plan, tolerance: float) -> Certifica
         amounts, capacity = gather(*plan, cells, 0.0), problem._program.capacity
         traded = Plan(cells, np.where(signed > -np.inf, np.clip(amounts, 0.0, capacity), 0.0))
         rows, columns = traded.sums()
-        own = problem._with(signed, row_sums=rows / problem._p, column_sums=columns / problem._q, imbalance="scale")
+        imbalance = "scale"
+        if problem.slack_side == "columns":
+            # What is left unused stays on offer.
+            columns, imbalance = columns + np.maximum(problem._program.column_sums - plan.sums()[1], 0.0), "slack"
+        own = problem._with(signed, row_sums=rows / problem._p, column_sums=columns / problem._q, imbalance=imbalance)
         optimum = _quietly_solved(own)._answer
         certificate = judge(own, own._program, optimum._replace(plan=traded), max(tolerance, 1e-12))
         cycle = None if certificate.ok else improvement.improving_cycle(own._program, traded, optimum)
@@ -82,9 +86,13 @@ def _efficiency(problem: MomaProblem, plan: Plan, tolerance: float) -> Certifica
 
     before, after = (problem._payoffs(_in_user_amounts(problem, x)) for x in (plan, better))
     gainers = np.flatnonzero(problem._sign * after > problem._sign * before)
-    changes = listing(f"{problem.rows[i]} (from {before[i]:.9g} to {after[i]:.9g})" for i in gainers)
+    changes = listing(f"{problem.rows[i]} (by {abs(after[i] - before[i]):.3g})" for i in gainers)
     finding = f"Not Pareto efficient: {changes or 'some rows'} could gain at nobody's expense."
     return replace(certificate, findings=(finding,), improvement=_shown(problem, better))
+
+
+def _table_of(solution: Solution) -> Any:
+    return solution.plan if isinstance(solution.problem._cells, Grid) else solution.flows
 
 
 def _quietly_solved(problem: Problem, **options: Any) -> Solution:

@@ -112,7 +112,7 @@ class Solution:
 
     @property
     def column_duals(self) -> pd.Series:
-        """mu. lambda_i + mu_j is the objective's rate of change when row sum i and column sum j grow together."""
+        """mu. lambda_i + mu_j is the objective's rate of change when p_i r_i and q_j c_j grow together."""
         return pd.Series(self._duals[1], self.problem.columns, copy=True)
 
     @cached_property

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from numbers import Integral
-from typing import Any, Unpack
+from typing import Any
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from momaopt.problems.kinds import fitting_problem
 from momaopt.problems.program import Answer, Program
 from momaopt.problems.regularizers import positive, program_of
 from momaopt.problems.stand_ins import stand_in_warning
+from momaopt.problems.tables import MAX_CELLS
 from momaopt.problems.utilities import Utility
 from momaopt.solution import Solution
 from momaopt.solvers.run import OutOfTimeError, Run, Start
@@ -117,7 +118,10 @@ def fit(
     max_iterations: int | None = None,
     time_limit: float | None = None,
     progress: Progress = False,
-    **common: Unpack[Common],
+    allowed: Any = None,
+    capacity: Any = None,
+    imbalance: str = "raise",
+    max_cells: int = MAX_CELLS,
 ) -> Solution:
     """Scale the rows and columns of a table to the given sums (IPFP, or RAS). Zeros in the seed stay zero.
 
@@ -127,6 +131,7 @@ def fit(
     >>> fit([[1, 2], [3, 4]], [4, 6], [5, 5]).plan.round(4).to_numpy().tolist()
     [[1.7577, 2.2423], [3.2423, 2.7577]]
     """
+    common = Common(allowed=allowed, capacity=capacity, imbalance=imbalance, max_cells=max_cells)
     problem = fitting_problem(seed, row_sums, column_sums, **common)
     limits: dict[str, Any] = {"max_iterations": max_iterations, "time_limit": time_limit}
     return solve(problem, method=method, tolerance=tolerance, progress=progress, **limits)

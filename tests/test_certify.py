@@ -93,6 +93,16 @@ def test_an_unbalanced_allocation_is_dominated_by_its_improvement(seed, utility)
     assert mo.certify(problem, mo.solve(problem)).ok
 
 
+@pytest.mark.parametrize("sense", ["max", "min"])
+@pytest.mark.parametrize("poor", [1, 0])
+def test_what_is_left_unused_is_on_offer(sense, poor):
+    problem = mo.MomaProblem([[poor, 100], [2, 2]], [1, 0.5], [2, 2], sense=sense, imbalance="slack")
+    plan = np.array([[1, 0], [0, 0.5]] if sense == "max" else [[0, 1], [0.5, 0]])
+    better = mo.certify(problem, plan).improvement
+    gains = (problem.values * (better - plan)).sum(axis=1) * (1 if sense == "max" else -1)
+    assert gains.min() >= 0 and gains.max() > 0.5 and (better.sum() <= 2).all()
+
+
 def test_with_zeros_balanced_is_judged_by_the_definition():
     # Nobody values the last column, so any efficient division of the others is balanced.
     problem = mo.MomaProblem([[2, 1, 0], [1, 2, 0]], [2, 2], [1, 1, 2])

@@ -39,7 +39,7 @@ def test_check_marks_each_plan(cli, folder):
 
 def test_check_says_who_could_gain(cli, folder):
     shown = cli("check", folder / "problem.csv", folder / "right.csv", "--as", "reward", code=1).stdout
-    assert re.search(r"X \(from 160 to [\d.]+\) and Y \(from 45 to [\d.]+\) could gain", shown)
+    assert re.search(r"X \(by [\d.]+\) and Y \(by [\d.]+\) could gain", shown)
 
 
 def test_explain_formats(cli, tmp_path):
@@ -91,6 +91,11 @@ def test_exported_names_are_readable_and_distinct(cli, tmp_path, suffix):
     path = tmp_path / f"model.{suffix}"
     cli("export", "-", "--out", path, stdin=SMALL.replace("A,B", "São Paulo,Sao-Paulo").replace("Y", "東京"))
     assert "amount(X,Sao_Paulo)" in path.read_text() and read_back(path) == 205
+
+
+def test_an_impossible_model_is_not_written_as_nl(cli, tmp_path):
+    cli("export", "-", "--eta", "1", "--out", tmp_path / "model.nl", stdin=SMALL.replace("4,6,9", "-,-,-"), code=3)
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_nonlinear_model_goes_to_nl(cli, tmp_path):

@@ -61,6 +61,21 @@ def test_infeasible_models(build):
         solve_model(build(small(allowed=COSTS != 6)))
 
 
+@pytest.mark.parametrize("build", [primal, dual, lambda problem: soma(problem, eta=1)])
+def test_a_row_without_cells(build):
+    with pytest.raises(mo.InfeasibleError, match="Row 0 must place 30 but has no allowed cell"):
+        solve_model(build(small(allowed=[[0, 0, 0], [1, 1, 1]])))
+
+
+def test_an_empty_column_does_not_ruin_a_logarithm():
+    problem = mo.MomaProblem(COSTS, ROWS, [25, 25, 0], utility=mo.Isoelastic(1))
+    solution = mo.solve(problem)
+    assert_allclose(solution.payoffs, (COSTS[:, :2] * np.log(solution.plan.iloc[:, :2])).sum(axis=1))
+    assert_allclose(solve_model(weighted_sum(problem, solution.pareto_weights)).plan, solution.plan, atol=1e-5)
+    with pytest.raises(mo.InputError, match="payoff of row 1 is -inf"):
+        pareto_test(problem, [[25, 5, 0], [0, 20, 0]])
+
+
 def test_an_extended_soma_model_by_the_registered_solver(capfd):
     model = soma(small(), eta=1)
     model.limit = pyo.Constraint(expr=model.amount[1, 2] ** 2 <= 100)

@@ -49,6 +49,12 @@ def test_gap_and_plans(ax):
     assert [each.get_title() for each in axes] == ["eta = 2", "eta = 1", "exact"]
 
 
+@pytest.mark.parametrize("name", mo.plot.__all__)
+def test_the_wrong_kind_of_argument(name):
+    with pytest.raises(mo.InputError, match="not TransportProblem"):
+        getattr(mo.plot, name)(small())
+
+
 def test_sharing_rule(ax):
     sharing = mo.share_risk([30, 10], [0.5, 0.5], [8, 12], risk_attitudes=mo.Exponential(1))
     assert_allclose(mo.plot.sharing_rule(sharing, ax).lines[0].get_xydata(), [[10, 3], [30, 13]])

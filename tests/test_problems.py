@@ -74,6 +74,7 @@ def test_multiindex_and_date_labels_survive():
         (lambda: small(allowed=COSTS), ["True or False"]),
         (lambda: small(row_weights=[1, 2]), ["MomaProblem"]),
         (lambda: small(capacities=3), ["no option capacities"]),
+        (lambda: small(max_cells=None), ["a number for max_cells="]),
         (lambda: small(max_cells=5), ["max_cells=6"]),
         (lambda: small(np.broadcast_to(1.0, (10**6, 10**6))), ["1,000,000,000,000 cells", "max_cells="]),
         (lambda: mo.MomaProblem(-COSTS, ROWS, COLUMNS), ["(0, 0)", "-4"]),

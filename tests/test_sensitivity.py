@@ -101,6 +101,14 @@ def test_moma_reduced_costs_are_in_terms_of_b():
     assert_allclose(mo.sensitivity(solution).reduced_costs, COSTS - threshold, atol=1e-12)
 
 
+def test_prices_are_per_unit_of_the_user_s_own_sums():
+    def solved(row_sum, first_column):
+        return mo.solve(mo.MomaProblem([[3, 1]], [row_sum], [first_column, 6], row_weights=[2], column_weights=[3, 1]))
+
+    price = mo.sensitivity(solved(12, 6)).column_prices["price"][0]
+    assert price == pytest.approx(solved(13.5, 7).objective - solved(12, 6).objective)
+
+
 def test_a_regularized_solution_has_no_ranges():
     with pytest.raises(mo.InputError, match="linear problems only"):
         mo.sensitivity(mo.solve(small(), eta=1))

@@ -11,7 +11,7 @@ import pandas as pd
 
 from momaopt.analysis.ties import Moves, another_optimum
 from momaopt.arrays.cells import Listed, Plan, gather
-from momaopt.errors import ConvergenceError, InputError, MomaoptWarning, require_choice
+from momaopt.errors import ConvergenceError, InputError, MomaoptWarning, require_choice, require_type
 from momaopt.methods import METHODS, require_suited
 from momaopt.problems.base import Problem
 from momaopt.problems.display import html_page, text_table
@@ -73,6 +73,7 @@ def compare(
     The other options are those of `solve`, and hold for each solve. One that stops short stays in the table, marked
     as not certified, with a warning.
     """
+    require_type(executor, Executor | None, "a concurrent.futures executor; with Dask, client.get_executor()")
     ladder = _ladder(problem, etas, regularizer)
     jobs = _jobs(problem, ladder, regularizer, [methods] if isinstance(methods, str) else methods or ["auto"])
     limits = {"tolerance": tolerance, "max_iterations": max_iterations, "time_limit": time_limit}

@@ -27,9 +27,9 @@ class Sensitivity:
     Attributes:
         reduced_costs: a_ij - lambda_i - mu_j. For MOMA, b_ij - p_i beta_j / alpha_i.
         lower, upper: the plan stays optimal while any one value (for MOMA, one b) stays between these.
-        row_prices, column_prices: each line's ``sum``, its shadow ``price``, and the ``lower`` and ``upper`` sums
-            between which that price holds. A change is made up from the slack, or else by the first row, which then
-            has no range of its own.
+        row_prices, column_prices: each line's ``sum``, its shadow ``price`` per unit of that sum, and the ``lower``
+            and ``upper`` sums between which that price holds. A change is made up from the slack, or else by the first
+            row, which then has no range of its own.
         alternative: another optimal plan, or None.
     """
 
@@ -83,9 +83,8 @@ def sensitivity(solution: Solution) -> Sensitivity:
         raise InputError("Sensitivity needs a certified solution. Pass what solve(problem) returns.")
     problem = solution.problem
     if solution.eta is not None or not problem.is_linear:
-        raise InputError(
-            "Ranges exist for linear problems only: a concave optimum moves with every value. Leave eta= out."
-        )
+        remedy = "Leave eta= out." if solution.eta else "Its duals give the marginal prices."
+        raise InputError(f"Ranges exist for linear problems only: a concave optimum moves with every value. {remedy}")
     if sum(problem.shape) * problem._cells.size > MOST_WORK:
         raise InputError(
             f"Ranging a {problem.shape[0]:,} x {problem.shape[1]:,} table would take too long. Use its duals."
@@ -148,7 +147,9 @@ def _prices(solution: Solution, ties: Moves) -> tuple[pd.DataFrame, pd.DataFrame
         )
         fall, rise = (outward, inward) if first else (inward, outward)
         frames.append(
-            pd.DataFrame({"sum": sums, "price": duals, "lower": np.maximum(sums - fall, 0.0), "upper": sums + rise})
+            pd.DataFrame(
+                {"sum": sums, "price": duals * weights, "lower": np.maximum(sums - fall, 0.0), "upper": sums + rise}
+            )
         )
     return frames[0], frames[1]
 

@@ -27,7 +27,8 @@ def improving_cycle(program: Program, plan: Plan, optimum: Answer) -> Cycle | No
     network = Network.of(program, optimum)
     amounts = network.amounts(plan)
     change = network.amounts(optimum.plan) - amounts
-    worth = change * (network.reduced - _levels(network, slice(None), amounts + change / 2))
+    with np.errstate(invalid="ignore"):
+        worth = change * (network.reduced - _levels(network, slice(None), amounts + change / 2))
     for cell in np.argsort(-np.nan_to_num(worth), kind="stable")[:20]:
         for share in (0.5, 1e-2, 1e-6):
             least = share * abs(change[cell])
@@ -57,12 +58,13 @@ def describe(problem: Problem, cycle: Cycle) -> str:
 
 
 def exchange(problem: MomaProblem, cycle: Cycle) -> Plan | None:
-    """Trade around the cycle, each column keeping its sum, at rates that leave every row on the cycle better off."""
+    """Trade around the cycle, within the columns, at rates that leave every row on the cycle better off."""
     network, amounts, along, signs, reach = cycle
     # From a rising cell on, the cells come in pairs that share a column: the taker's, then the giver's.
     along = np.roll(along, 0 if signs[0] > 0 else -1)
     signs = np.resize([1.0, -1.0], len(along))
-    gain = network.program.gain.take(network.positions[along])
+    positions = network.positions[along]
+    gain = np.where(positions >= 0, network.program.gain.take(positions), 0.0)
     for step in reach * 0.5 ** np.arange(60):
         # Marginals at the far end of the step understate what a row gets, and overstate what it gives up.
         marginal = gain - _levels(network, along, amounts[along] + step * signs)
@@ -82,7 +84,7 @@ def exchange(problem: MomaProblem, cycle: Cycle) -> Plan | None:
 
 
 def handover(problem: MomaProblem, plan: Plan, tolerance: float) -> Plan | None:
-    """Move an amount from a cell that is not preferred to one that is, within a column with zero coefficients."""
+    """Move an amount from a cell that is not preferred to one that is, where there are zero coefficients."""
     if (rule := problem._zero_rule) is None:
         return None
     cells, program = problem._cells, problem._program
@@ -90,9 +92,20 @@ def handover(problem: MomaProblem, plan: Plan, tolerance: float) -> Plan | None:
     capacity = np.inf if program.capacity is None else program.capacity
     spare, room = np.where(rule.preferred, 0.0, amounts), np.where(rule.preferred, capacity - amounts, 0.0)
     movable = np.minimum(cells.column_max(spare), cells.column_max(room))
-    if not len(wasteful := np.flatnonzero(movable > tolerance * program.column_sums)):
+    if len(wasteful := np.flatnonzero(movable > tolerance * program.column_sums)):
+        j = wasteful[np.argmax(movable[wasteful])]
+        giver, taker = (int(np.argmax(np.where(cells.j == j, x, 0.0))) for x in (spare, room))
+        amount = movable[j]
+    elif problem.slack_side == "columns" and problem.sense == "max":
+        # A row may also give up what it does not value for something unused that it does.
+        room = np.minimum(room, (program.column_sums - plan.sums()[1])[cells.j])
+        movable = np.minimum(cells.row_max(spare), cells.row_max(room))
+        if not len(wasteful := np.flatnonzero(movable > tolerance * program.mass)):
+            return None
+        giver, taker = (int(np.argmax(np.where(cells.i == wasteful[0], x, 0.0))) for x in (spare, room))
+        amount = movable[wasteful[0]]
+    else:
         return None
-    j = wasteful[np.argmax(movable[wasteful])]
-    amounts.flat[np.argmax(np.where(cells.j == j, spare, 0.0))] -= movable[j]
-    amounts.flat[np.argmax(np.where(cells.j == j, room, 0.0))] += movable[j]
+    amounts.flat[giver] -= amount
+    amounts.flat[taker] += amount
     return Plan(cells, amounts)

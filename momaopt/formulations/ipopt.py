@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any, Self
 
 import pyomo.environ as pyo
-from pyomo.opt import SolverResults, SolverStatus, TerminationCondition
+from pyomo.common.errors import InfeasibleConstraintException
+from pyomo.opt import SolverResults, TerminationCondition
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from momaopt.errors import InputError
@@ -82,16 +83,24 @@ def _solve(model: Any, settings: dict[str, Any]) -> SolverResults:
         path = Path(folder) / "model.nl"
         with path.open("w", newline="") as stream:
             # Without presolve and scaling, the file's variables and constraints are the model's own.
-            written = NLWriter().write(
-                model, stream, linear_presolve=False, scale_model=False, export_defined_variables=False
-            )
+            options = {"linear_presolve": False, "scale_model": False, "export_defined_variables": False}
+            try:
+                written = NLWriter().write(model, stream, **options)
+            except InfeasibleConstraintException:
+                return _results("Infeasible_Problem_Detected", 0)
         if any(not variable.is_continuous() for variable in written.variables):
             raise InputError(
                 'Ipopt takes no integer variables. Relax them, or solve a linear model with solver="highs".'
             )
         nlp.import_nl(str(path))
     functions = {"x": casadi.vertcat(*nlp.x), "f": nlp.f, "g": casadi.vertcat(*nlp.g)}
-    quiet = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "error_on_fail": False}
+    quiet = {
+        "print_time": False,
+        "show_eval_warnings": False,
+        "calc_lam_p": False,
+        "inputs_check": False,
+        "error_on_fail": False,
+    }
     try:
         solver = casadi.nlpsol("model", "ipopt", functions, quiet | {"expand": True, "ipopt": settings})
     except RuntimeError as error:
@@ -109,10 +118,12 @@ def _solve(model: Any, settings: dict[str, Any]) -> SolverResults:
         sign = 1.0 if written.objectives and written.objectives[0].sense == pyo.maximize else -1.0
         model.dual.clear()
         model.dual.update(zip(written.constraints, (sign * found["lam_g"].full().ravel()).tolist()))
+    return _results(status, solver.stats().get("iter_count", 0))
+
+
+def _results(status: str, iterations: int) -> SolverResults:
     results = SolverResults()
     results.solver.termination_condition = STATUSES.get(status, TerminationCondition.solverFailure)
-    results.solver.status = (
-        TerminationCondition.to_solver_status(results.solver.termination_condition) or SolverStatus.error
-    )
-    results.solver.message, results.solver.iterations = status, solver.stats().get("iter_count", 0)
+    results.solver.status = TerminationCondition.to_solver_status(results.solver.termination_condition)
+    results.solver.message, results.solver.iterations = status, iterations
     return results

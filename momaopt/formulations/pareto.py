@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from momaopt.arrays.cells import gather
 from momaopt.errors import InputError
 from momaopt.formulations.parts import Data, add_amounts, add_column_sums, data_of, new_model, sense_of
 from momaopt.formulations.symbolic import value_expression
@@ -54,7 +55,10 @@ def pareto_test(problem: MomaProblem, plan: Any) -> pyo.ConcreteModel:
     if data.limits == "columns":
         data = replace(data, column_sums=given.cells.column_sums(given.amounts * problem._p[given.cells.i]))
     model = _allocations("Pareto test", data, problem)
-    model.present = pyo.Param(model.ROWS, initialize=data.by_row(problem._payoffs(given)), doc="Psi_i of the plan")
+    payoffs = problem._payoffs(given)
+    remedy = "Any allocation with no empty cell in that row is better for it; test such a plan."
+    labels.refuse(~np.isfinite(payoffs), payoffs, lambda k: f"row {problem.rows[k]}", "payoff", remedy)
+    model.present = pyo.Param(model.ROWS, initialize=data.by_row(payoffs), doc="Psi_i of the plan")
     model.gain = pyo.Var(model.ROWS, within=pyo.NonNegativeReals, initialize=0, doc="how much better off row i is")
 
     @model.Constraint(model.ROWS, doc="every row keeps its payoff, and gains on top of it")
@@ -82,8 +86,10 @@ def _allocations(name: str, data: Data, problem: MomaProblem) -> pyo.ConcreteMod
     add_column_sums(model)
     worth = dict(model.amount.items())
     if not problem.is_linear:
-        for cell, i, j in zip(data.pairs, data.cells.i.tolist(), data.cells.j.tolist()):
-            worth[cell] = value_expression(at_cells(problem._aligned, i, j), model.amount[cell], data.sense == "min")
+        void = gather(problem._cells, problem._void, data.cells, 0.0)
+        for cell, i, j, is_void in zip(data.pairs, data.cells.i.tolist(), data.cells.j.tolist(), void):
+            utility = at_cells(problem._aligned, i, j)
+            worth[cell] = 0 if is_void else value_expression(utility, model.amount[cell], data.sense == "min")
 
     @model.Expression(model.ROWS, doc="Psi_i = sum_j b_ij u(x_ij)")
     def payoff(m: Any, i: Hashable) -> Any:

@@ -10,9 +10,10 @@ from pathlib import Path
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.errors import InfeasibleConstraintException
 from pyomo.repn.plugins.nl_writer import NLWriter
 
-from momaopt.errors import InputError
+from momaopt.errors import InfeasibleError, InputError, require_type
 from momaopt.files import check_destination, write_atomically
 from momaopt.formulations.parts import degrees
 
@@ -27,12 +28,16 @@ def export(model: pyo.ConcreteModel, path: str | Path, *, inputs: Any = ()) -> N
     LP and MPS hold linear constraints with a linear or quadratic objective. NL holds any model, with its names as
     comments.
     """
+    require_type(model, pyo.ConcreteModel, "a Pyomo model, such as primal(problem)")
     check_destination(path, inputs, SUFFIXES)
     suffix, (constraints, objective) = Path(path).suffix.lower(), degrees(model)
     if suffix == ".nl":
         stream = io.StringIO()
         options = {"linear_presolve": False, "scale_model": False, "symbolic_solver_labels": True}
-        NLWriter().write(model, stream, io.StringIO(), io.StringIO(), **options)
+        try:
+            NLWriter().write(model, stream, io.StringIO(), io.StringIO(), **options)
+        except InfeasibleConstraintException as error:
+            raise InfeasibleError(f"An NL file cannot hold a constraint that nothing can meet: {error}") from None
         data = stream.getvalue().encode()
     elif constraints > 1 or objective > 2:
         raise InputError(f"A {suffix} file cannot hold this nonlinear model. End the name in .nl instead.")

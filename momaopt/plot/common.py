@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from momaopt.problems.display import printable
 
 LONGEST_LABEL = 24
+A_SOLUTION, A_COMPARISON = "a Solution, as solve returns", "a Comparison, as compare returns"
 
 
 def axes_or_new(ax: Axes | None) -> Axes:

@@ -4,8 +4,8 @@ from matplotlib.axes import Axes
 
 from momaopt.analysis.comparison import Comparison
 from momaopt.applications.risk import RiskSharing
-from momaopt.errors import InputError
-from momaopt.plot.common import axes_or_new, text
+from momaopt.errors import InputError, require_type
+from momaopt.plot.common import A_COMPARISON, A_SOLUTION, axes_or_new, text
 from momaopt.solution import Solution
 
 MOST_MARKERS, MOST_STAGE_LABELS = 200, 8
@@ -13,6 +13,7 @@ MOST_MARKERS, MOST_STAGE_LABELS = 200, 8
 
 def convergence(solution: Solution, ax: Axes | None = None) -> Axes:
     """The criterion by iteration, with a shaded band for every other stage and a dot for each Newton step."""
+    require_type(solution, Solution, A_SOLUTION)
     history = solution.history.dropna()
     if history.empty:
         raise InputError(
@@ -38,6 +39,7 @@ def convergence(solution: Solution, ax: Axes | None = None) -> Axes:
 
 def gap(comparison: Comparison, ax: Axes | None = None) -> Axes:
     """What regularization costs at each eta, under its theoretical bound. A gap of zero is marked at the bottom."""
+    require_type(comparison, Comparison, A_COMPARISON)
     ladder = comparison.table[comparison.table["eta"] > 0]
     if ladder.empty:
         raise InputError("This comparison has no ladder of eta. Compare a linear problem.")
@@ -56,6 +58,7 @@ def gap(comparison: Comparison, ax: Axes | None = None) -> Axes:
 
 def sharing_rule(sharing: RiskSharing | Solution, ax: Axes | None = None) -> Axes:
     """Each member's share against the total to be shared."""
+    require_type(sharing, RiskSharing | Solution, "what share_risk or solve returns")
     solution = sharing.solution if isinstance(sharing, RiskSharing) else sharing
     ax, totals = axes_or_new(ax), solution.problem.column_sums.sort_values()
     lines = ax.plot(

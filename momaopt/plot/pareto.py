@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from momaopt.arrays.cells import Array, Grid, Plan
-from momaopt.errors import InfeasibleError, InputError
-from momaopt.plot.common import axes_or_new, text
+from momaopt.errors import InfeasibleError, InputError, require_type
+from momaopt.plot.common import A_SOLUTION, axes_or_new, text
 from momaopt.problems.kinds import MomaProblem
 from momaopt.solution import Solution
 from momaopt.solving import solve
@@ -15,6 +15,7 @@ from momaopt.solving import solve
 
 def frontier(solution: Solution, ax: Axes | None = None) -> Axes:
     """The efficient payoffs of two rows, the balanced point on them, and its supporting line, whose normal is alpha."""
+    require_type(solution, Solution, A_SOLUTION)
     problem = solution.problem
     if not isinstance(problem, MomaProblem) or len(problem.rows) != 2:
         raise InputError(f"The frontier is drawn for a MomaProblem with two rows, not for {problem.summary}.")

@@ -9,8 +9,8 @@ from matplotlib.colors import PowerNorm
 
 from momaopt.analysis.comparison import Comparison
 from momaopt.arrays.cells import Array
-from momaopt.errors import InputError
-from momaopt.plot.common import axes_or_new, text
+from momaopt.errors import InputError, require_type
+from momaopt.plot.common import A_COMPARISON, A_SOLUTION, axes_or_new, text
 from momaopt.solution import Solution
 
 # The most lines on a side that are drawn one by one, that get labels, and that get their amounts written in.
@@ -22,6 +22,7 @@ FAINT = 1e-3
 
 def plan(solution: Solution, ax: Axes | None = None) -> Axes:
     """The plan, darker where it carries more, with the row sums to its right and the column sums above."""
+    require_type(solution, Solution, A_SOLUTION)
     ax = axes_or_new(ax)
     _draw(ax, solution)
     problem, (rows, columns) = solution.problem, solution._answer.plan.sums()
@@ -48,6 +49,7 @@ def plans(comparison: Comparison, axes: Sequence[Axes] | None = None) -> Sequenc
 
     Given fewer axes than there are plans, it leaves out the smallest etas.
     """
+    require_type(comparison, Comparison, A_COMPARISON)
     solutions = [*{x.eta: x for x in comparison.solutions if x.eta}.values(), comparison.exact]
     if axes is None:
         import matplotlib.pyplot as plt
@@ -66,6 +68,7 @@ def plans(comparison: Comparison, axes: Sequence[Axes] | None = None) -> Sequenc
 
 def flows(solution: Solution, ax: Axes | None = None) -> Axes:
     """Rows on the left, columns on the right, and between them lines as wide as their amounts."""
+    require_type(solution, Solution, A_SOLUTION)
     problem = solution.problem
     if max(problem.shape) > MOST_FLOW_LINES:
         raise InputError(f"Flows are drawn for up to {MOST_FLOW_LINES} rows and columns. Use plot.plan for this one.")

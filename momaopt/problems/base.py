@@ -50,7 +50,7 @@ class Problem:
     ) -> None:
         if unknown := common.keys() - Common.__optional_keys__:
             known = listing(sorted(Common.__optional_keys__))
-            raise InputError(f"{type(self).__name__} has no option {listing(sorted(unknown))}. It takes {known}.")
+            raise InputError(f"There is no option {listing(sorted(unknown))}. A problem takes {known}.")
         require_choice("sense", sense, ("max", "min"))
         self.sense = sense
         self.imbalance = common.get("imbalance", "raise")

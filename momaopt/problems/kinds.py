@@ -152,12 +152,20 @@ class MomaProblem(Problem):
         r, c = self._p * self._r, self._q * self._c
         return Program(cells, gain, r, c, capacity, term, self._limits, pinned, self._complete and rule is None)
 
+    @property
+    def _void(self) -> Array:
+        """The cells that no allocation can fill, and whose utility at zero is infinite: they count for nothing."""
+        cells = self._cells
+        empty = (self._c == 0)[cells.j] | (False if self._capacity is None else self._capacity == 0)
+        at_zero = at_cells(self._aligned, cells.i, cells.j)._value(np.zeros(()), conjugate=self.sense == "min")
+        return np.broadcast_to(empty & np.isinf(at_zero), self._signed.shape)
+
     def _payoffs(self, plan: Plan) -> Array:
         """Each row's Psi_i, for a plan in the user's amounts."""
         cells = self._cells
         utility = at_cells(self._aligned, cells.i, cells.j)
         worth = utility._value(gather(plan.cells, plan.amounts, cells, 0.0), conjugate=self.sense == "min")
-        counts = np.isfinite(self._signed) & (self._signed != 0)
+        counts = np.isfinite(self._signed) & (self._signed != 0) & ~self._void
         return cells.row_sums(np.multiply(self._sign * self._signed, worth, out=np.zeros(worth.shape), where=counts))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 from numbers import Real
 from typing import Any
 
-from momaopt.errors import InputError, require_choice
+from momaopt.errors import InputError, require_choice, require_type
 from momaopt.problems.base import Problem
 from momaopt.problems.program import Program, Term
 from momaopt.problems.utilities import Entropy, Exponential, Linear, Utility
@@ -22,14 +22,13 @@ def positive(name: str, value: Any) -> float:
 
 def concave_part(problem: Problem, eta: float | None, regularizer: str | Utility) -> tuple[Utility, float]:
     """The aligned utility whose SOMA term the single objective holds, and that term's factor."""
-    if not isinstance(problem, Problem):
-        raise InputError(f"Expected a problem such as TransportProblem(...), not {type(problem).__name__}.")
+    require_type(problem, Problem, "a problem such as TransportProblem(...)")
     if eta is None:
         if regularizer != "entropy":
             raise InputError("A regularizer needs a strength. Pass eta= as well, or leave regularizer= out.")
         return problem._aligned, 1.0
     if not problem.is_linear:
-        raise InputError(f"With {problem.utility!r} the problem is strictly concave already. Leave eta= out.")
+        raise InputError("A fit, or a problem with a concave utility, is strictly concave already. Leave eta= out.")
     if isinstance(regularizer, Linear):
         raise InputError('Linear() does not regularize. Pass regularizer="entropy" or a strictly concave utility.')
     if isinstance(regularizer, Utility):

@@ -1,13 +1,14 @@
 """Read a problem's cells, from a table or from long form."""
 
 from collections.abc import Hashable
+from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from momaopt.arrays.cells import Array, Block, Cells, Grid, gather
-from momaopt.errors import InputError, listing
+from momaopt.errors import InputError, listing, require_type
 from momaopt.problems import labels
 
 MAX_CELLS = 400_000_000
@@ -34,6 +35,7 @@ class Table(NamedTuple):
 
 
 def check_size(count: int, max_cells: int, remedy: str = "list only the allowed cells with from_long") -> None:
+    require_type(max_cells, Real, "a number for max_cells=")
     if count > max_cells:
         raise InputError(
             f"The table has {count:,} cells ({8 * count / 1e9:.3g} GB a copy), over the limit of {max_cells:,}. "

@@ -38,7 +38,7 @@ def headline(problem: Problem) -> str:
 def solution_sections(solution: Solution) -> Iterator[Section]:
     problem, certificate = solution.problem, solution.certificate
     is_moma = isinstance(problem, MomaProblem)
-    facts = [f"Objective{' (with a = log b)' * is_moma}: {solution.objective:.10g}"]
+    facts = [f"Objective{' (of the single-objective form)' * is_moma}: {solution.objective:.10g}"]
     if solution.eta is not None:
         facts.append(f"With the regularizer, at eta {solution.eta:g}: {solution.regularized_objective:.10g}")
     facts.append(f"Certificate: {certificate}")

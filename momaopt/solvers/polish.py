@@ -87,6 +87,8 @@ class Polisher:
         duals = np.abs(self.high)
         rounding = EPSILON * np.sqrt(len(duals)) * min(self.form.profile.spread / 4, np.median(duals))
         typical = min(self.spread / 4, float(np.abs(self.gain) @ self.x))
+        # Duals that degeneracy has blown up are no reason to overlook the gains in use.
+        rounding = min(rounding, 1e-9 * typical or np.inf)
         return max(TIE * typical, rounding, 1e-28 * max(self.spread, duals.max()))
 
     def _shift(self, step: Array) -> None:

@@ -64,11 +64,9 @@ class RestrictedProgram:
         """The reduced gain that HiGHS may overlook."""
         return 10 * TOLERANCE * self.unit
 
-    def rescale(self, unit: float) -> None:
-        """Measure the losses in another unit: if it is finer, against the duals just found. The basis is kept."""
-        if unit < self.unit:
-            self.lam, self.mu = self.lam + self.rise[: len(self.lam)], self.mu + self.rise[len(self.lam) :]
-        self.unit, self.rise = unit, np.zeros(self.lines)
+    def rescale(self, unit: float, lam: Array, mu: Array) -> None:
+        """Measure the losses in another unit, and against other duals. The basis is kept."""
+        self.unit, self.lam, self.mu, self.rise = unit, lam, mu, np.zeros(self.lines)
         variables = np.arange(self.lines, self.lines + len(self.positions), dtype=np.int32)
         self.highs.changeColsCost(len(variables), variables, self._costs(self.positions))
 

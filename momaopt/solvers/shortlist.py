@@ -37,7 +37,7 @@ def polisher(form: Form, run: Run) -> Polisher:
         program = RestrictedProgram(form, np.flatnonzero(form.gain > -np.inf), lam, mu, power_of_two(1e-3 * spread))
     else:
         eta, (plan, warm_lam, warm_mu) = _warm_start(form, run)
-        if np.isfinite(warm_lam).all() and np.isfinite(warm_mu).all():
+        if np.abs(np.append(warm_lam - lam, warm_mu - mu)).max() < 1e6 * spread:
             lam, mu = warm_lam, warm_mu
         positions, tree, full = _promising(form, plan)
         program = RestrictedProgram(form, positions, lam, mu, power_of_two(eta))
@@ -54,9 +54,11 @@ def polisher(form: Form, run: Run) -> Polisher:
         typical = float(np.abs(gather(form.cells, form.gain, answer.plan.cells, 0.0)) @ answer.plan.amounts)
         finest = min(first_unit, power_of_two(typical) if typical > 0 else np.inf)
         if may_coarsen and program.shortfall > 1e-6:
-            program.rescale(program.unit * UNIT_STEP)
+            program.rescale(program.unit * UNIT_STEP, program.lam, program.mu)
         elif program.unit > 64 * finest:
-            program.rescale(max(program.unit / UNIT_STEP, finest))
+            unit = max(program.unit / UNIT_STEP, finest)
+            # Below the first unit, the duals found so far would dwarf the gains that matter.
+            program.rescale(unit, *(answer[1:] if unit >= first_unit else form.profile[:2]))
             may_coarsen = False
         else:
             break

@@ -17,7 +17,7 @@ class Case:
     column_sums: np.ndarray
     weights: np.ndarray
     slope: object  # the concave term's derivative at the user's amounts, or None
-    unit: float  # the size of the differences between values
+    unit: float | None  # the size of the differences between values; None to go by those in use
     whole: tuple | None  # the sums and capacities as whole numbers, and the factor that gives the real ones
     feasible: bool  # known to be so by construction
 
@@ -56,6 +56,10 @@ def make_case(seed):
             values = values + unit * (np.rint(power(0, 9, (n, 1))) + np.rint(power(0, 9, m)))
         if chance(0.2):
             values = np.where(rng.random(shape) < 0.3, -sign * unit * rng.choice([1e6, 1e12, 1e18]), values)
+
+    if 0.05 <= method_draw < 0.1 and not moma:
+        # Costs of every size in one table.
+        values, unit = -sign * 10 ** np.random.default_rng([seed, 1]).uniform(-12, 12, shape), None
 
     common, feasible = {}, True
     allowed, capacity, whole_capacity = np.ones(shape, bool), np.full(shape, np.inf), np.full(shape, np.inf)

@@ -55,6 +55,7 @@ def check_seed(seed):
         amounts = solution.plan.to_numpy() * case.weights
         objective = solution.objective
     check_feasible(case, amounts)
+    case.unit = case.unit or float(np.abs(case.gain[amounts > 0]) @ amounts[amounts > 0]) / amounts.sum()
     check_no_improvement(case, amounts)
     if case.slope is None:
         check_objective(case, amounts, objective)
