@@ -33,15 +33,20 @@ def _balanced(point: AnyPoint, block: Array, sums: Array, harmless: float) -> An
     before = abs((sums - point.achieved)[block].sum())
     if before <= harmless:
         return point
-    trial = point
+    base = trial = point
 
     def shortfall(shift: Array) -> tuple[Array, Array]:
         nonlocal trial
-        trial = point.moved(shift * block)
+        trial = base.moved(shift * block)
         cells, data, _, left, right, yielding, _ = trial.curvature()
         inside = left * cells.row_sums(data * (right * block)[cells.j])
         return (sums - trial.achieved)[block].sum(keepdims=True), np.array([inside @ (1 - inside * yielding)])
 
     reach = np.broadcast_to(point.width, block.shape)[block].min()
-    increasing_root(shortfall, np.zeros(1), reach, max(0.5 * harmless, 0.01 * before), most_steps=100)
-    return trial if abs((sums - trial.achieved)[block].sum()) < 0.9 * before else point
+    # A long way to a light cell can need more digits than one float holds: absorb the root, and look again.
+    for _ in range(2):
+        increasing_root(shortfall, np.zeros(1), reach, max(0.5 * harmless, 0.01 * before), most_steps=120)
+        if abs((sums - trial.achieved)[block].sum()) < 0.9 * before:
+            return trial
+        base = trial
+    return point
