@@ -46,8 +46,10 @@ def _gaps(program: Program, answer: Answer, achieved: Feasibility, tolerance: fl
     plan, lam, mu = answer
     r, c, spread = program.row_sums, program.column_sums, program.resolution
     if not program.complete:
-        spread = spread_under(program.cells, program.gain, lam, mu, spread)
+        spread = max(spread_under(program.cells, program.gain, lam, mu, spread), 1e-5 * spread)
     background = max(SPREAD_ROUNDING * spread, EPSILON * np.sqrt(len(r) + len(c)) * program.resolution)
+    # Even duals of twice the usual digits blur a little beside the largest of them.
+    background += 1e-27 * max(np.abs(lam).max(), np.abs(mu).max())
     positions = suspects(program, answer, tolerance)
     cells = program.cells.at(positions)
     gain, capacity = program.gain.take(positions), program.capacity_at(positions)

@@ -71,12 +71,21 @@ class Polisher:
         if repaired:
             self._sweep_dust()
             self._cancel_cycles()
-        # The duals are rounded around the heaviest row, or the slack, so that those that matter most stay small.
-        anchor = -1 if self.form.dummy else int(np.argmax(self.form.row_sums))
-        for part in (self.high[anchor], self.low[anchor]):
-            self._shift(np.full(len(self.high), part if self.form.dummy else -part))
+        anchors = self._anchors()
+        sign = np.where(anchors < self.n, -1.0, 1.0)
+        for part in (self.high[anchors], self.low[anchors]):
+            self._shift(sign * part)
         duals = self.high + self.low
         return Answer(Plan(*Plan(self.cells, self.x).used()), duals[: self.n], duals[self.n :])
+
+    def _anchors(self) -> Array:
+        """For each node, the heaviest row of its block, or the slack. With that dual at zero, few others are huge."""
+        form, block = self.form, np.zeros(len(self.mass), int)
+        if not form.complete and np.abs(self.high).max() > 1e6 * form.resolution:
+            block = graphs.components(form.cells.at(np.flatnonzero(form.gain > -np.inf)))
+        weight = np.concatenate([form.row_sums, np.zeros(form.cells.m - 1), [np.inf if form.dummy else 0.0]])
+        order = np.argsort(-weight, kind="stable")
+        return order[np.unique(block[order], return_index=True)[1]][block]
 
     def reduced(self, gain: Array, i: Array, j: Array) -> Array:
         j = self.n + j
