@@ -59,6 +59,11 @@ def test_a_start_saves_work_and_a_bad_one_does_no_harm(options):
     assert_allclose(mo.solve(problem, start=misleading, **options).plan, cold.plan, atol=1e-7)
 
 
+def test_a_start_serves_a_small_exact_problem_too():
+    solution = mo.solve(small(), start=mo.solve(small(), eta=1))
+    assert (solution.method, solution.objective) == ("shortlist", 205) and solution.history["eta"].notna().any()
+
+
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-6, 1e-13])
 @pytest.mark.parametrize("method", ["scaling", "paper"])
 def test_tolerance_is_a_hilbert_distance(method, tolerance):

@@ -13,7 +13,8 @@ class Certificate:
         feasible: the sums are met to the tolerance, and every cell is within its bounds.
         optimal: feasible, and no plan is better by more than the tolerance. For a MOMA problem: balanced.
         margin_error: the Hilbert distance between the achieved and the required sums.
-        duality_gap: how far the single objective can be from its optimum, in its own units.
+        duality_gap: how far the single objective can be from its optimum, in its own units. For a concave problem
+            it is found by quadrature, to within a few percent.
         dual_error: the largest violation of the dual's constraints, in the units of the values.
         findings: in words, what is wrong.
         improvement: from `certify`, for a feasible plan that is not optimal: a better plan; for MOMA, one that

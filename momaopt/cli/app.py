@@ -1,5 +1,6 @@
 """The ``momaopt`` program and its commands."""
 
+import gc
 import io
 import sys
 
@@ -27,4 +28,10 @@ def main() -> None:
         if isinstance(stream, io.TextIOWrapper):
             # A label that the terminal's encoding lacks must not end the program.
             stream.reconfigure(errors="backslashreplace")
-    app(prog_name="momaopt")
+    # Nearly all objects are the libraries' own, and searching them for garbage takes longer than a small solve.
+    gc.freeze()
+    gc.set_threshold(100_000)
+    try:
+        app(prog_name="momaopt")
+    finally:
+        gc.freeze()

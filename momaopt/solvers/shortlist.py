@@ -14,7 +14,7 @@ from momaopt.solvers.restricted import RestrictedProgram
 from momaopt.solvers.run import Run, Start
 from momaopt.standard.form import LOGARITHM, Form
 
-# Up to this many cells, all go on the list.
+# Up to this many cells all go on the list, unless there is a start to make use of.
 FEW_CELLS = 2500
 # The warm start's eta is this share of the spread, over the number of lines: about the gap between rival cells.
 WARM_ETA, WARM_PACE = 0.12, Pace(stage_goal=0.1, patience=60, rough=True)
@@ -33,7 +33,7 @@ def solve(form: Form, run: Run) -> Answer:
 def polisher(form: Form, run: Run) -> Polisher:
     """HiGHS's optimum on a list that pricing no longer adds to, ready for the finishing touches."""
     lam, mu, spread = form.profile
-    if form.cells.size <= FEW_CELLS:
+    if form.cells.size <= FEW_CELLS and run.start is None:
         program = RestrictedProgram(form, np.flatnonzero(form.gain > -np.inf), lam, mu, power_of_two(1e-3 * spread))
     else:
         eta, (plan, warm_lam, warm_mu) = _warm_start(form, run)

@@ -59,7 +59,7 @@ def iterate(form: Form, run: Run, tolerance: float, start: Start | None, pace: P
 
 
 def ladder(first: float, last: float) -> list[float]:
-    """Widths that fall evenly, by at most `FACTOR`, from at most ``first`` to ``last``."""
+    """Widths that fall evenly, by at most `FACTOR`, from about ``first`` to ``last``."""
     count = max(0, math.floor(math.log(first / last, FACTOR) + 0.4))
     factor = min(FACTOR, (first / last) ** (1 / count)) if count else FACTOR
     return [last * factor**k for k in range(count, -1, -1)]
