@@ -34,7 +34,7 @@ def by_scipy(problem):
 
 def is_vertex(solution):
     plan, capacity = solution.plan, solution.problem.capacity
-    return ((plan > 0) & (plan < (np.inf if capacity is None else capacity))).sum(axis=None) < sum(plan.shape)
+    return ((plan > 0) & (plan < (np.inf if capacity is None else capacity))).to_numpy().sum() < sum(plan.shape)
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -61,7 +61,7 @@ def test_stand_in_costs_that_must_be_used_leave_the_rest_exact():
     with pytest.warns(mo.MomaoptWarning, match="has to use"):
         plan = mo.solve(mo.TransportProblem(np.where(across, 1e15, costs), rows, columns, sense="min")).plan
     moderate = np.where(across, 100.0, costs)
-    assert (plan * moderate).sum(axis=None) == pytest.approx(
+    assert (plan * moderate).to_numpy().sum() == pytest.approx(
         by_scipy(mo.TransportProblem(moderate, rows, columns, sense="min")), rel=1e-10
     )
 
