@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from momaopt.analysis.ties import Moves, another_optimum
-from momaopt.arrays.cells import Listed, Plan, gather
+from momaopt.arrays.cells import Plan, gather
 from momaopt.errors import ConvergenceError, InputError, MomaoptWarning, require_choice, require_type
 from momaopt.methods import METHODS, require_suited
 from momaopt.problems.base import Problem
@@ -181,7 +181,6 @@ def _gap(solution: Solution, exact: Solution) -> float:
 
 def _distance(plan: Plan, exact: Plan) -> float:
     """What the exact plan has in its cells beyond the other plan: half the L1 distance, their totals being equal."""
-    cells: Listed
     cells, amounts = exact.used()
     return float(np.maximum(amounts - gather(*plan, cells, 0.0), 0.0).sum())
 

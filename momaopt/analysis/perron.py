@@ -98,7 +98,4 @@ def _program(problem: Problem) -> Program:
 
 
 def _logarithm(vector: Any, index: pd.Index, name: str) -> Array:
-    entries = labels.vector(vector, index, "row", name)
-    bad = ~(np.isfinite(entries) & (entries > 0))
-    labels.refuse(bad, entries, lambda k: f"{name} at {index[k]}", "entry", "Give a finite number above zero.")
-    return np.log(entries)
+    return np.log(labels.positive_vector(vector, index, "row", name, f"{name} entry"))

@@ -60,9 +60,7 @@ def share_risk(
     by_member = isinstance(beliefs, pd.DataFrame)
     members = _index(entitlements, "member", "entitlements", beliefs.index if by_member else None)
     states = _index(outcomes, "outcome", "outcomes", beliefs.columns if by_member else None)
-    prices = labels.vector(state_prices, states, "outcome", "state_prices")
-    bad = ~(np.isfinite(prices) & (prices > 0))
-    labels.refuse(bad, prices, lambda k: f"outcome {states[k]}", "state price", "Give a number above zero.")
+    prices = labels.positive_vector(state_prices, states, "outcome", "state_prices", "state price")
     if labels.as_series(beliefs) is None and len(labels.shape_of(beliefs, "beliefs")) == 2:
         chances = labels.table(beliefs, members, states, "beliefs")
     else:

@@ -52,9 +52,7 @@ def allocate_tasks(
     [[1.0, 0.25], [0.0, 0.75]]
     """
     table = tables.from_table(disutilities, loads, sizes, tables.MAX_CELLS)
-    task_sizes = labels.vector(sizes, table.columns, "task", "sizes")
-    bad = ~(np.isfinite(task_sizes) & (task_sizes > 0))
-    labels.refuse(bad, task_sizes, lambda k: f"task {table.columns[k]}", "size", "Give a number above zero.")
+    task_sizes = labels.positive_vector(sizes, table.columns, "task", "sizes", "size")
     problem = MomaProblem(
         table,
         labels.vector(loads, table.rows, "agent", "loads"),

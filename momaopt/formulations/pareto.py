@@ -31,9 +31,7 @@ def weighted_sum(problem: MomaProblem, alpha: Any) -> pyo.ConcreteModel:
         raise InputError(
             "The weighted sum shares out every column in full. Give the sums that are handed out, without slack."
         )
-    weights = labels.vector(alpha, problem.rows, "row", "alpha")
-    bad = ~(np.isfinite(weights) & (weights > 0))
-    labels.refuse(bad, weights, lambda k: f"row {problem.rows[k]}", "weight alpha", "Give a number above zero.")
+    weights = labels.positive_vector(alpha, problem.rows, "row", "alpha", "weight alpha")
     model = _allocations("weighted sum", data, problem)
     model.alpha = pyo.Param(model.ROWS, initialize=data.by_row(weights), mutable=True, doc="alpha_i")
 

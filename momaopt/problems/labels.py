@@ -102,6 +102,14 @@ def vector(data: Any, labels: pd.Index, line: str, name: str) -> Array:
     return floats(data, f"{name} entry", lambda k: f"{line} {labels[k]}").copy()
 
 
+def positive_vector(data: Any, labels: pd.Index, line: str, name: str, what: str) -> Array:
+    """`vector`, for numbers that must be finite and above zero. ``what`` is the word for one of them."""
+    entries = vector(data, labels, line, name)
+    bad = ~(np.isfinite(entries) & (entries > 0))
+    refuse(bad, entries, lambda k: f"{line} {labels[k]}", what, "Give a finite number above zero.")
+    return entries
+
+
 def shape_of(data: Any, name: str) -> tuple[int, ...]:
     try:
         return np.shape(data)

@@ -29,10 +29,7 @@ def read_sums(data: Any, index: pd.Index, line: str) -> Array:
 def read_weights(data: Any, index: pd.Index, line: str) -> Array:
     if data is None:
         return np.ones(len(index))
-    weights = labels.vector(data, index, line, f"{line}_weights")
-    bad = ~(np.isfinite(weights) & (weights > 0))
-    labels.refuse(bad, weights, lambda k: f"{line} {index[k]}", "weight", "Give a finite number above zero.")
-    return weights
+    return labels.positive_vector(data, index, line, f"{line}_weights", "weight")
 
 
 def rounding_of(*sums: Any) -> float:
