@@ -95,10 +95,12 @@ class Solution:
 
     @cached_property
     def _duals(self) -> tuple[Array, Array]:
-        _, lam, mu = self._answer
+        _, lam, mu, exact = self._answer
         sign, limits = self.problem._sign, self.problem._limits
         if limits is None:
-            return sign * (lam - lam[0]) + 0.0, sign * (mu + lam[0]) + 0.0
+            with np.errstate(all="ignore"):
+                lam, mu = (lam - lam[0], mu + lam[0]) if exact is None else exact.shifted(-exact.rows[:, 0]).rounded()
+            return sign * lam + 0.0, sign * mu + 0.0
         # Rounding must not leave a shadow price on a line with slack, nor one of the wrong sign.
         spare = self._unused > 0
         limited = np.where(spare, 0.0, np.maximum(lam if limits == "rows" else mu, 0.0))

@@ -12,6 +12,7 @@ import numpy as np
 
 from momaopt import methods
 from momaopt.arrays import threads
+from momaopt.arrays.cells import Plan
 from momaopt.certificates.infeasibility import explain_infeasibility
 from momaopt.certificates.optimality import judge
 from momaopt.errors import ConvergenceError, InputError, MomaoptWarning, number
@@ -24,7 +25,7 @@ from momaopt.problems.stand_ins import stand_in_warning
 from momaopt.problems.tables import MAX_CELLS
 from momaopt.problems.utilities import Utility
 from momaopt.solution import Solution
-from momaopt.solvers.run import OutOfTimeError, Run, Start
+from momaopt.run import OutOfTimeError, Run, Start
 from momaopt.standard.flow import NoPlanError
 from momaopt.standard.form import Standardized
 
@@ -72,9 +73,12 @@ def solve(
     program = program_of(problem, last_eta, regularizer)
     name = methods.choose(method, program, start is not None)
     run = _new_run(name, etas, tolerance, max_iterations, time_limit, progress)
-    with threads.single_threaded_blas() if program.cells.size > THREADED_CELLS else nullcontext():
+    blas = threads.single_threaded_blas() if program.cells.size > THREADED_CELLS else nullcontext()
+    # Overflow and underflow are part of the work with big-M values and light lines. The certificate judges the outcome.
+    with blas, np.errstate(all="ignore"):
         answer = _answer(problem, program, name, run, start)
         certificate = judge(problem, program, answer, run.tolerance)
+        warning = stand_in_warning(problem, program, answer) if certificate.ok else None
     solution = Solution(
         problem, certificate, name, last_eta, regularizer, run.iterations, run.seconds, answer, run.history
     )
@@ -84,17 +88,18 @@ def solve(
             f"{certificate.duality_gap:.3g}, for a tolerance of {run.tolerance:g}. {_remedy(name, program, run)}",
             solution,
         )
-    if message := stand_in_warning(problem, program, answer):
-        warnings.warn(message, MomaoptWarning, stacklevel=2)
+    if warning:
+        warnings.warn(warning, MomaoptWarning, stacklevel=2)
     return solution
 
 
 def _answer(problem: Problem, program: Program, name: str, run: Run, start: Solution | None) -> Answer:
     """To the standard form, through the method, and back."""
     try:
-        # HiGHS finds a small problem infeasible as soon as a maximum flow would, and saves importing SciPy.
-        screen = not (name == "highs" and program.term is None and program.cells.size <= methods.MOST_MODELLED_CELLS)
-        standard = Standardized(program, screen=screen, tall=name in ("scaling", "shortlist"))
+        # These find out for themselves that there is no plan, as soon as a maximum flow would.
+        small_model = name == "highs" and program.cells.size <= methods.MOST_MODELLED_CELLS
+        screen = program.term is not None or not (small_model or name == "shortlist")
+        standard = Standardized(program, run, screen=screen, tall=name in ("scaling", "shortlist"))
         methods.require_suited(name, problem, program)
         _warn_if_slow(name, program, run)
         if start is not None:
@@ -102,7 +107,7 @@ def _answer(problem: Problem, program: Program, name: str, run: Run, start: Solu
         return standard.back(None if standard.form is None else methods.METHODS[name].solve(standard.form, run))
     except NoPlanError:
         unexplained = "The sums are within rounding of being impossible. Round them so that each block's totals agree."
-        raise explain_infeasibility(problem) or ConvergenceError(unexplained) from None
+        raise explain_infeasibility(problem, run.tolerance) or ConvergenceError(unexplained) from None
     except OutOfTimeError:
         message = f'method="{name}" {_reason(run)} before its first iteration. {_remedy(name, program, run)}'
         raise ConvergenceError(message) from None
@@ -171,10 +176,13 @@ def reporter(progress: Progress) -> Callable[[str], None] | None:
 def _start(start: Any, problem: Problem, standard: Standardized) -> Start:
     if not isinstance(start, Solution):
         raise InputError(f"start is a {type(start).__name__}. Pass start= a Solution from an earlier solve.")
-    _, lam, mu = start._answer
-    lam = lam[labels.order_of(start.problem.rows, problem.rows, "row", "start")]
-    mu = mu[labels.order_of(start.problem.columns, problem.columns, "column", "start")]
-    return Start(*standard.forward(lam, mu), start.eta if start.problem.is_linear else 1.0)
+    rows = labels.order_of(start.problem.rows, problem.rows, "row", "start")
+    columns = labels.order_of(start.problem.columns, problem.columns, "column", "start")
+    answer, eta, plan = start._answer, start.eta if start.problem.is_linear else 1.0, None
+    if eta is None:
+        cells, amounts = answer.plan.used()
+        plan = Plan.of(cells.n, cells.m, np.argsort(rows)[cells.i], np.argsort(columns)[cells.j], amounts)
+    return standard.forward(Start(answer.row_duals[rows], answer.column_duals[columns], eta, plan))
 
 
 def _warn_if_slow(name: str, program: Program, run: Run) -> None:

@@ -128,7 +128,7 @@ class Listed(_Layout):
         return np.append(self.i * self.m + self.j, self.n * self.m)
 
     @cached_property
-    def _row_starts(self) -> Array:
+    def row_starts(self) -> Array:
         return np.searchsorted(self.i, np.arange(self.n + 1))
 
     def at(self, positions: Array) -> "Listed":
@@ -142,8 +142,8 @@ class Listed(_Layout):
 
     def _by_row(self, operation: np.ufunc, data: Array, empty: float) -> Array:
         result = np.full(self.n, empty)
-        filled = self._row_starts[1:] > self._row_starts[:-1]
-        result[filled] = operation.reduceat(data, self._row_starts[:-1][filled], dtype=float)
+        filled = self.row_starts[1:] > self.row_starts[:-1]
+        result[filled] = operation.reduceat(data, self.row_starts[:-1][filled], dtype=float)
         return result
 
     def row_sums(self, data: Array) -> Array:
@@ -168,7 +168,7 @@ class Listed(_Layout):
         """A band of rows as a sparse matrix."""
         from scipy.sparse import csr_array
 
-        starts = self._row_starts[rows.start : rows.stop + 1]
+        starts = self.row_starts[rows.start : rows.stop + 1]
         part = slice(starts[0], starts[-1])
         parts = (data[part], self._narrow_j[part], (starts - starts[0]).astype(np.int32))
         return csr_array(parts, shape=(len(starts) - 1, self.m))

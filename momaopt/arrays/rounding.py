@@ -1,5 +1,8 @@
 """Sums that keep the digits which plain floating point would drop."""
 
+import math
+from typing import NamedTuple
+
 import numpy as np
 
 from momaopt.arrays.cells import Array
@@ -24,6 +27,47 @@ def less_both(values: Array, a: Array, b: Array) -> Array:
     return (values - total) - error
 
 
+def accurate_sum(terms: list[Array]) -> Array:
+    """The sum of finite arrays, to its last digits however much cancels (the distillation of Ogita, Rump and Oishi).
+
+    >>> float(accurate_sum([np.array(x) for x in (1e300, 0.25, 1e100, -1e300, -1e100)]))
+    0.25
+    """
+    while True:
+        total, errors = terms[-1], []
+        for term in terms[:-1]:
+            total, error = two_sum(total, term)
+            errors += [error] if error.any() else []
+        if not errors or not (sum(map(np.abs, errors)) > 1e-3 * np.abs(total)).any():
+            return total + sum(errors)
+        terms = [*errors, total]
+
+
 def power_of_two(value: float) -> float:
-    """The least power of two above a number. Dividing by it loses no digit."""
-    return float(2.0 ** np.frexp(value)[1])
+    """The least power of two above a number, short of overflow. Dividing by it loses no digit."""
+    return math.ldexp(1.0, min(math.frexp(value)[1], 1023))
+
+
+class ExactDuals(NamedTuple):
+    """lambda and mu with all their digits: each is ``unit`` times the sum of its parts, which run down the first axis.
+
+    Beside a big-M, a float would round the ordinary part of a dual away. Parts of the same rank add without rounding.
+    """
+
+    rows: Array
+    columns: Array
+    unit: float
+
+    def rounded(self) -> tuple[Array, Array]:
+        """The nearest floats; infinite where a dual is beyond them."""
+        return self.unit * self.rows.sum(axis=0), self.unit * self.columns.sum(axis=0)
+
+    def shifted(self, parts: Array) -> "ExactDuals":
+        """With a number, given by its parts, added to every lambda and taken off every mu."""
+        return ExactDuals(self.rows + parts[:, None], self.columns - parts[:, None], self.unit)
+
+    def reduced(self, gain: Array, i: Array, j: Array) -> Array:
+        """gain - lambda_i - mu_j."""
+        allowed = gain > -np.inf
+        prices = [-(rows[i] + columns[j]) for rows, columns in zip(self.rows, self.columns)]
+        return np.where(allowed, self.unit * accurate_sum([*prices, np.where(allowed, gain / self.unit, 0.0)]), -np.inf)

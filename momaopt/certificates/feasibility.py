@@ -53,8 +53,8 @@ def _out_of_bounds(problem: Problem, plan: Plan, r: Array, c: Array, tolerance: 
     allowed = gather(problem._cells, problem._signed, cells, -np.inf) > -np.inf
     capacity = np.inf if problem._capacity is None else gather(problem._cells, problem._capacity, cells, np.inf)
     ceiling = np.where(allowed, capacity * weights, 0.0)
-    leeway = tolerance * np.minimum(r[cells.i], c[cells.j])
-    leeway = np.where(leeway > 0, leeway, EPSILON * min(r.sum(), c.sum()))
+    smaller_sum = np.minimum(r[cells.i], c[cells.j])
+    leeway = np.where(smaller_sum > 0, tolerance * smaller_sum, EPSILON * min(r.sum(), c.sum()))
     findings = []
     for k in np.flatnonzero((plan.amounts < -leeway) | (plan.amounts > ceiling + leeway))[:100]:
         weight = np.broadcast_to(weights, ceiling.shape).flat[k]

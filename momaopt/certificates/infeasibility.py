@@ -6,17 +6,19 @@ A maximum flow suggests the sets. Each is then checked against the problem's own
 import math
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from momaopt.arrays import graphs
-from momaopt.arrays.cells import Array, Listed
+from momaopt.arrays.cells import Array, Listed, gather
 from momaopt.errors import InfeasibleError, listing, number
 from momaopt.problems.base import Problem
 from momaopt.problems.kinds import MomaProblem
 from momaopt.problems.program import Program
+from momaopt.run import Run
 from momaopt.standard import flow, reductions
 
 # Sets up to this size are pruned one line at a time, and this many short lines are tried as a set's seed.
@@ -38,11 +40,11 @@ class Conflict(NamedTuple):
         return len(self.needy) + len(self.partners)
 
 
-def explain_infeasibility(problem: Problem) -> InfeasibleError | None:
+def explain_infeasibility(problem: Problem, tolerance: float = 1e-9) -> InfeasibleError | None:
     """The error that says why the problem has no solution, or None if no reason can be verified."""
     program = problem._program
     has_zeros = isinstance(problem, MomaProblem) and problem._zero_rule is not None
-    if conflict := _smallest_conflict(replace(program, gain=problem._signed, pinned=None)):
+    if conflict := _smallest_conflict(replace(program, gain=problem._signed, pinned=None), tolerance):
         remedy = "raise a capacity" if conflict.capped else "allow more cells"
         return _error(problem, conflict, "", f" Change these sums, or {remedy}.")
     if not has_zeros:
@@ -58,15 +60,15 @@ def explain_infeasibility(problem: Problem) -> InfeasibleError | None:
         k = int(np.argmax(forced - program.row_sums))
         reason = f"That gives row {problem.rows[k]} {number(forced[k])}, but its sum is {number(program.row_sums[k])}."
         return InfeasibleError(opening + reason + remedy, problem.rows[[k]], problem.columns[cells.j[cells.i == k]])
-    conflict = _smallest_conflict(program if step is None else step.program)
+    conflict = _smallest_conflict(program if step is None else step.program, tolerance)
     opening += "Then: " if step is None else "Of what is then left: "
     return conflict and _error(problem, conflict, opening, remedy)
 
 
-def _smallest_conflict(program: Program) -> Conflict | None:
+def _smallest_conflict(program: Program, tolerance: float) -> Conflict | None:
     positions = program.allowed()
     cells, capacity = program.cells.at(positions), program.capacity_at(positions)
-    r, c = program.row_sums, program.column_sums
+    r, c, (rounding, excused) = program.row_sums, program.column_sums, flow.allowances(program, tolerance)
 
     def conflict(by_rows: bool, needy: Array) -> Conflict | None:
         own, other, sums, other_sums = (cells.i, cells.j, r, c) if by_rows else (cells.j, cells.i, c, r)
@@ -76,52 +78,57 @@ def _smallest_conflict(program: Program) -> Conflict | None:
         need, supply = math.fsum(sums[needy]), math.fsum(np.minimum(room, other_sums))
         partners = np.unique(other[inside])
         found = Conflict(by_rows, needy, partners, need, supply, bool((room < other_sums)[partners].any()))
-        return found if need - supply > 1e-14 * need * (not flow.is_whole(program)) else None
+        return found if need - supply > rounding * need else None
 
     def pruned(found: Conflict) -> Conflict:
         for line in found.needy if len(found.needy) <= MOST_TO_PRUNE else ():
             smaller = conflict(found.by_rows, found.needy[found.needy != line])
             # A set that is short by rounding alone is not the reason.
-            found = smaller if smaller and smaller.supply < (1 - flow.LOOSEST) * smaller.need else found
+            found = smaller if smaller and smaller.supply < (1 - excused) * smaller.need else found
         return found
 
     sides = [by_rows for by_rows in (False, True) if program.limits != ("rows" if by_rows else "columns")]
-    conflicts = [
-        found for side, needy in _suspects(program, cells, capacity, sides) if (found := conflict(side, needy))
-    ]
-    clear = [found for found in conflicts if found.supply < (1 - flow.LOOSEST) * found.need]
+    suspects = chain(_single_lines(program, cells, capacity, sides), _left_short(program, sides, tolerance))
+    conflicts = [found for side, needy in suspects if (found := conflict(side, needy))]
+    clear = [found for found in conflicts if found.supply < (1 - excused) * found.need]
     shortlist = sorted(clear or conflicts, key=lambda found: found.size)[:SEEDS]
     return min(map(pruned, shortlist), key=lambda found: found.size, default=None)
 
 
-def _suspects(program: Program, cells: Listed, capacity: Array, sides: list[bool]) -> Iterator[tuple[bool, Array]]:
-    """Sets of rows (True) or columns (False) that may be in conflict: single lines, then what a flow leaves short."""
-    from scipy.sparse.csgraph import dijkstra
-
-    r, c, n, m = program.row_sums, program.column_sums, cells.n, cells.m
+def _single_lines(program: Program, cells: Listed, capacity: Array, sides: list[bool]) -> Iterator[tuple[bool, Array]]:
+    """The rows (True) or columns (False) that are worst served, each as a set of its own."""
+    r, c = program.row_sums, program.column_sums
     for by_rows in sides:
         own, sums, others = (cells.i, r, c[cells.j]) if by_rows else (cells.j, c, r[cells.i])
         served = np.bincount(own, np.minimum(capacity, others), len(sums))
         for line in np.argsort(np.divide(served, sums, out=np.ones(len(sums)), where=sums > 0), kind="stable")[:SEEDS]:
             yield by_rows, np.array([line])
 
+
+def _left_short(program: Program, sides: list[bool], tolerance: float) -> Iterator[tuple[bool, Array]]:
+    """Sets of rows or columns: lines that a maximum flow leaves short, with all that compete for their partners."""
+    from scipy.sparse.csgraph import dijkstra
+
     balanced = reductions.transposed(program).program if program.limits == "columns" else program
     balanced = step.program if (step := reductions.with_dummy_column(balanced)) else balanced
-    filled = flow.maximum_flow(balanced)
-    n, m, r, c = filled.cells.n, filled.cells.m, balanced.row_sums, balanced.column_sums
-    short, sums = np.abs(flow.surplus(filled.cells, filled.amounts, r, c)), np.concatenate([r, c])
-    # The flow stalls at one scale, and arcs with far less room than is missing there are as good as closed.
-    for dust in (0.0, 1e-8 * short.max(initial=0.0, where=short > flow.LOOSEST * sums)):
-        arcs = graphs.residual_arcs(filled.cells, filled.capacity - filled.amounts > dust, filled.amounts > dust)
-        for by_rows in sides:
-            from_rows = by_rows and program.limits is None
-            lines = np.arange(n) if from_rows else n + np.arange(m - balanced.dummy)
-            unmet = lines[short[lines] > np.maximum(flow.LOOSEST * sums[lines] * (not flow.is_whole(balanced)), dust)]
-            unmet = unmet[np.argsort(-short[unmet], kind="stable")]
-            graph = graphs.digraph(n + m, *(arcs if from_rows else arcs[::-1]))
-            for seeds in [*unmet[:SEEDS, None], unmet] if len(unmet) else []:
-                reached = np.isfinite(dijkstra(graph, indices=seeds, min_only=True))
-                yield by_rows, np.flatnonzero(reached[lines])
+    numbers = [np.flatnonzero(sums) for sums in (balanced.row_sums, balanced.column_sums)]
+    balanced = step.program if (step := reductions.without_empty_lines(balanced)) else balanced
+    n, m = balanced.cells.n, balanced.cells.m
+    if not (n and m):
+        return
+    plan, _, short = flow.maximum_flow(balanced, Run(tolerance))
+    positions = balanced.allowed()
+    cells = balanced.cells.at(positions)
+    amounts = gather(*plan, cells, 0.0)
+    arcs = graphs.residual_arcs(cells, amounts < balanced.capacity_at(positions), amounts > 0)
+    for by_rows in sides:
+        from_rows = by_rows and program.limits is None
+        lines = np.arange(n) if from_rows else n + np.arange(m - balanced.dummy)
+        unmet = lines[np.argsort(-short[lines], kind="stable")[: np.count_nonzero(short[lines])]]
+        graph = graphs.digraph(n + m, *(arcs if from_rows else arcs[::-1]))
+        for seeds in [*unmet[:SEEDS, None], unmet] if len(unmet) else []:
+            reached = np.isfinite(dijkstra(graph, indices=seeds, min_only=True))
+            yield by_rows, numbers[not from_rows][np.flatnonzero(reached[lines])]
 
 
 def _error(problem: Problem, conflict: Conflict, opening: str, remedy: str) -> InfeasibleError:

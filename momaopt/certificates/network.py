@@ -7,8 +7,7 @@ import numpy as np
 
 from momaopt.arrays import graphs
 from momaopt.arrays.cells import Array, Listed, Plan, gather
-from momaopt.arrays.rounding import less_both
-from momaopt.certificates.optimality import ROUNDING, SPREAD_ROUNDING
+from momaopt.certificates.duals import ROUNDING, SPREAD_ROUNDING, may_gain, needs_exact_duals, reduced_gains
 from momaopt.problems.program import Answer, Program
 
 
@@ -25,24 +24,23 @@ class Network:
     @staticmethod
     def of(program: Program, answer: Answer, within: float = np.inf) -> "Network":
         """The network under an answer's duals, of the cells whose reduced gain is above ``-within``."""
-        _, lam, mu = answer
-        gain, n, m = program.gain, program.cells.n, program.cells.m
-        lowered = lam - within - 2 * ROUNDING * (np.abs(lam) + np.abs(mu).max())
-        positions = program.cells.exceeding(gain, lowered, mu)
-        cells, values, capacity = program.cells.at(positions), gain.take(positions), program.capacity_at(positions)
+        n, m = program.cells.n, program.cells.m
+        with np.errstate(all="ignore"):
+            positions = may_gain(program, answer, within)
+            cells, capacity = program.cells.at(positions), program.capacity_at(positions)
+            reduced, noise = reduced_gains(program, answer, program.gain_at(positions), cells.i, cells.j)
         if program.limits is not None:
             by_rows = program.limits == "rows"
-            count = n if by_rows else m
+            duals = answer.row_duals if by_rows else answer.column_duals
+            rounding = 0.0 if needs_exact_duals(program, answer) else ROUNDING * np.abs(duals)
             i, j = (np.arange(n), np.full(n, m)) if by_rows else (np.full(m, n), np.arange(m))
             cells, order = Listed.sorting(n + (not by_rows), m + by_rows, np.append(cells.i, i), np.append(cells.j, j))
-            positions, values, capacity = (
-                np.append(data, np.full(count, fill))[order]
-                for data, fill in ((positions, -1), (values, 0), (capacity, np.inf))
+            positions, reduced, noise, capacity = (
+                np.append(data, np.broadcast_to(fill, len(i)))[order]
+                for data, fill in ((positions, -1), (reduced, -duals), (noise, rounding), (capacity, np.inf))
             )
-        lam, mu = np.append(lam, 0.0)[cells.i], np.append(mu, 0.0)[cells.j]
-        reduced = less_both(values, lam, mu)
-        noise = ROUNDING * (np.abs(values) + np.abs(lam) + np.abs(mu)) + SPREAD_ROUNDING * program.profile.spread
-        return Network(program, cells, positions, capacity, np.where(np.abs(reduced) > noise, reduced, 0.0))
+        tied = np.abs(reduced) <= noise + SPREAD_ROUNDING * program.profile.spread
+        return Network(program, cells, positions, capacity, np.where(tied, 0.0, reduced))
 
     @property
     def nodes(self) -> int:

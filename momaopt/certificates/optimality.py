@@ -3,6 +3,7 @@
 Given duals, each cell on its own would best carry the amount y* that maximizes t y + term(y), for the reduced gain
 t = gain - lambda - mu. What the plan's amount loses against y* is the cell's gap, and the gaps add up to the duality
 gap. Each row and each column answers for its own share, so that a tiny one cannot hide behind the others.
+Only the cells of `LIGHT` lines are judged with the whole.
 """
 
 from typing import NamedTuple
@@ -10,16 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from momaopt.arrays.cells import Array, gather
-from momaopt.arrays.rounding import EPSILON, less_both
+from momaopt.arrays.rounding import EPSILON
 from momaopt.certificates.certificate import Certificate
+from momaopt.certificates.duals import ROUNDING, SPREAD_ROUNDING, needs_exact_duals, reduced_gains
 from momaopt.certificates.feasibility import Feasibility, check_feasibility
 from momaopt.certificates.screen import suspects
 from momaopt.problems.base import Problem
-from momaopt.problems.program import Answer, Curve, Program
+from momaopt.problems.program import LIGHT, Answer, Curve, Program
 from momaopt.problems.spread import spread_under
 
-# Rounding in a reduced gain: so many times the size of its three parts, plus a share of the spread.
-ROUNDING, SPREAD_ROUNDING = 16 * EPSILON, 1e-12
 GAUSS_POINTS, GAUSS_WEIGHTS = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1]), np.array([5, 8, 5]) / 18
 
 
@@ -34,7 +34,7 @@ def judge(problem: Problem, program: Program, answer: Answer, tolerance: float) 
     feasibility = check_feasibility(problem, answer.plan, tolerance)
     feasible = not feasibility.findings
     gaps = Gaps(np.inf, np.inf, False)
-    if np.isfinite(answer.row_duals).all() and np.isfinite(answer.column_duals).all():
+    if answer.exact is not None or (np.isfinite(answer.row_duals).all() and np.isfinite(answer.column_duals).all()):
         with np.errstate(all="ignore"):
             gaps = _gaps(program, answer, feasibility, tolerance)
     optimal = feasible and gaps.small
@@ -43,19 +43,17 @@ def judge(problem: Problem, program: Program, answer: Answer, tolerance: float) 
 
 
 def _gaps(program: Program, answer: Answer, achieved: Feasibility, tolerance: float) -> Gaps:
-    plan, lam, mu = answer
+    plan, lam, mu, _ = answer
     r, c, spread = program.row_sums, program.column_sums, program.resolution
     if not program.complete:
         spread = max(spread_under(program.cells, program.gain, lam, mu, spread), 1e-5 * spread)
     background = max(SPREAD_ROUNDING * spread, EPSILON * np.sqrt(len(r) + len(c)) * program.resolution)
-    # Even duals of twice the usual digits blur a little beside the largest of them.
-    background += 1e-27 * max(np.abs(lam).max(), np.abs(mu).max())
     positions = suspects(program, answer, tolerance)
     cells = program.cells.at(positions)
-    gain, capacity = program.gain.take(positions), program.capacity_at(positions)
+    gain, capacity = program.gain_at(positions), program.capacity_at(positions)
     x = np.maximum(gather(plan.cells, plan.amounts, cells, 0.0), 0.0)
-    reduced = less_both(gain, lam[cells.i], mu[cells.j])
-    noise = ROUNDING * (np.abs(gain) + np.abs(lam[cells.i]) + np.abs(mu[cells.j])) + background
+    reduced, noise = reduced_gains(program, answer, gain, cells.i, cells.j)
+    noise += background
     typical_gain = np.abs(gain) @ x / (program.mass or 1.0)
     if program.term is not None:
         # Duals pass through sums of that size on their way, and a concave gap would magnify their rounding.
@@ -71,29 +69,34 @@ def _gaps(program: Program, answer: Answer, achieved: Feasibility, tolerance: fl
         reduced = np.sign(reduced) * np.maximum(np.abs(reduced) - noise, 0.0)
         binds = capacity <= smaller_sum
         dual_error = float(reduced[~binds].max(initial=0.0))
-        gaps = np.where(reduced < 0, -reduced * x, reduced * np.where(binds, np.maximum(capacity - x, 0.0), 0.0))
+        room = np.where(reduced < 0, x, np.where(binds, np.maximum(capacity - x, 0.0), 0.0))
+        gaps = np.where(room > 0, np.abs(reduced) * room, 0.0)
         row_unit = column_unit = np.clip(typical_gain, 1e-3 * spread, spread)
     else:
         curve = program.term.at(cells.i, cells.j)
         gaps = _concave_gaps(curve, x, reduced, noise, np.minimum(capacity, 2 * smaller_sum))
         row_unit, column_unit = _widths(program, answer, achieved)
+    light = smaller_sum / program.mass < LIGHT
+    light_gap, gaps[light] = float(np.nansum(gaps[light])), 0.0
     row_gaps, column_gaps = cells.row_sums(gaps), cells.column_sums(gaps)
 
     if program.limits is not None:
         by_rows = program.limits == "rows"
         duals, others, limit, used = (lam, mu, r, achieved.row_sums) if by_rows else (mu, lam, c, achieved.column_sums)
-        noise = ROUNDING * np.abs(others).max() + background
+        noise = background + (0.0 if needs_exact_duals(program, answer) else ROUNDING * np.abs(others).max())
         dual_error = max(dual_error, float(-duals.min() - noise))
-        idle = np.maximum(duals - noise, 0.0) * np.maximum(limit * (1 - tolerance) - used, 0.0)
+        spare = np.where(limit / program.mass < LIGHT, 0.0, limit * (1 - tolerance) - used)
+        idle = np.where(spare > 0, np.maximum(duals - noise, 0.0) * spare, 0.0)
         (row_gaps if by_rows else column_gaps)[:] += idle
 
     small = bool(
         (row_gaps <= tolerance * row_unit * np.minimum(r, program.mass)).all()
         and (column_gaps <= tolerance * column_unit * np.minimum(c, program.mass)).all()
+        and light_gap <= tolerance * np.max(row_unit) * program.mass
         and dual_error <= tolerance * np.max(row_unit)
         and _pinned_cells_are_full(program, answer, tolerance)
     )
-    return Gaps(float(max(row_gaps.sum(), column_gaps.sum())), dual_error, small)
+    return Gaps(float(max(row_gaps.sum(), column_gaps.sum())) + light_gap, dual_error, small)
 
 
 def _concave_gaps(curve: Curve, x: Array, reduced: Array, noise: Array, ceiling: Array) -> Array:

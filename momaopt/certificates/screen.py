@@ -6,7 +6,8 @@ import numpy as np
 
 from momaopt.arrays import threads
 from momaopt.arrays.cells import Array, Block, Grid, gather, union
-from momaopt.problems.program import Answer, Program, Term
+from momaopt.certificates.duals import may_gain
+from momaopt.problems.program import LIGHT, Answer, Program, Term
 
 # A cell within this share of its best amount has a gap of half its square, far below any tolerance.
 AGREEMENT = 1e-8
@@ -14,7 +15,7 @@ AGREEMENT = 1e-8
 
 def suspects(program: Program, answer: Answer, tolerance: float) -> Array:
     """The positions of those cells. A forbidden cell is never among them: feasibility judges that."""
-    plan, lam, mu = answer
+    plan, lam, mu, _ = answer
     cells, gain, term = program.cells, program.gain, program.term
     if term is not None and isinstance(plan.cells, Grid):
         differs, amounts = _disagreement(term, lam, mu, 1e-45 * program.mass), gather(*plan, cells, 0.0)
@@ -25,7 +26,7 @@ def suspects(program: Program, answer: Answer, tolerance: float) -> Array:
         if not isinstance(cells, Grid):
             positions, amounts = positions[positions >= 0], amounts[positions >= 0]
         if term is None:
-            positions = union(positions, cells.exceeding(gain, lam, mu))
+            positions = union(positions, may_gain(program, answer))
         else:
             positions = _sparse_suspects(program, term, answer, positions, amounts, tolerance)
     return positions[gain.take(positions) > -np.inf]
@@ -58,12 +59,13 @@ def _sparse_suspects(
     program: Program, term: Term, answer: Answer, held: Array, amounts: Array, tolerance: float
 ) -> Array:
     """The plan's own cells that differ, and the others that would carry more than a trace."""
-    _, lam, mu = answer
+    lam, mu = answer.row_duals, answer.column_duals
     cells, r, c = program.cells, program.row_sums, program.column_sums
     differs = _disagreement(term, lam, mu, 1e-45 * program.mass)
     # All the cells of a line that would carry less than this share of their sums do not add up to the tolerance.
     share = 0.1 * min(tolerance, 1e-6) / max(cells.n, cells.m)
-    least = np.array(share * min(r.min(initial=np.inf, where=r > 0), c.min(initial=np.inf, where=c > 0)))
+    lightest = min(r.min(initial=np.inf, where=r > 0), c.min(initial=np.inf, where=c > 0))
+    least = np.array(share * max(lightest, LIGHT * program.mass))
     if (entropic := term.entropic) is not None:
         by_row, by_column = lam - entropic.rows + entropic.eta * np.log(least), mu - entropic.columns
 

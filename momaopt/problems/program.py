@@ -14,9 +14,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from momaopt.arrays.cells import Array, Cells, Plan, pick
+from momaopt.arrays.rounding import ExactDuals
 from momaopt.problems.spread import JUMP, Profile, profile
 from momaopt.problems.sums import Side
 from momaopt.problems.utilities import Entropy, Isoelastic, Utility, at_cells
+
+# A line below this share of the mass must meet its sum like any other, but its optimality is judged with the whole.
+LIGHT = 1e-30
 
 
 class Curve(NamedTuple):
@@ -115,6 +119,18 @@ class Program:
         """The size that rounding is measured against: the spread, unless even that dwarfs the concave term."""
         return float(np.fmin(self.profile.spread, JUMP * self.width or np.inf))
 
+    @cached_property
+    def whole(self) -> bool:
+        """Whether all sums and capacities are whole numbers, small enough to add without rounding."""
+        sums = np.concatenate([self.row_sums, self.column_sums])
+        if (np.rint(sums) != sums).any() or sums.sum() > 2.0**52:
+            return False
+        capacity = self.capacity
+        return capacity is None or all(self.cells.map(lambda b: (np.rint(capacity[b.part]) == capacity[b.part]).all()))
+
+    def gain_at(self, positions: Array) -> Array:
+        return pick(self.gain, positions)
+
     def allowed(self) -> Array:
         """The positions of the cells that are not forbidden."""
         return np.flatnonzero(self.gain > -np.inf)
@@ -124,8 +140,9 @@ class Program:
 
 
 class Answer(NamedTuple):
-    """A plan for a program, with its duals lambda and mu."""
+    """A plan for a program, with its duals lambda and mu. The network simplex also gives these without rounding."""
 
     plan: Plan
     row_duals: Array
     column_duals: Array
+    exact: ExactDuals | None = None

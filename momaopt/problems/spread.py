@@ -12,6 +12,7 @@ from momaopt.arrays.rounding import EPSILON
 # Values beyond a jump by this factor stand in for "forbidden", and do not count towards the spread.
 JUMP = 1e4
 SAMPLE_CELLS, SAMPLE_LINES = 2048, 8
+MANY_VALUES = 8
 
 
 class Profile(NamedTuple):
@@ -70,6 +71,10 @@ def _below_jump(gain: Array, rows: Array, columns: Array, least: float) -> float
     losses = np.sort(loss[(loss > least + 8 * EPSILON * (np.abs(rows) + np.abs(columns))) & (loss < np.inf)])
     if not len(losses):
         return 0.0
+    # A big-M is one value, or a few. Below many different losses, one within their rounding is a tie.
+    clear = losses[np.searchsorted(losses, 8 * EPSILON * losses[-1]) :]
+    if len(clear) < len(losses) and len(np.unique(np.rint(4 * np.log2(clear)))) >= MANY_VALUES:
+        losses = clear if clear[0] > JUMP * losses[-len(clear) - 1] else losses
     # In a large table, a jump among the first few is a near tie, not the step up to a stand-in.
     first = min(len(losses) // 16, 3)
     jumps = np.flatnonzero(losses[first + 1 :] / JUMP > losses[first:-1])

@@ -6,8 +6,8 @@ from momaopt.arrays.cells import Array, Plan
 from momaopt.arrays.rounding import EPSILON
 from momaopt.errors import InputError
 from momaopt.problems.program import Answer
-from momaopt.solvers.polish import polish
-from momaopt.solvers.run import Run
+from momaopt.solvers import shortlist
+from momaopt.run import Run
 from momaopt.standard.form import Form
 
 
@@ -43,4 +43,4 @@ def solve(form: Form, run: Run) -> Answer:
             mu[j] = gain[i, j] - lam[i]
     run.record("greedy", count=len(steps))
     rows, columns, amounts = map(np.array, zip(*steps))
-    return polish(form, Answer(Plan.of(n, m, rows, columns, amounts), lam, mu), run)
+    return shortlist.finish(form, Answer(Plan.of(n, m, rows, columns, amounts), lam, mu), run)

@@ -8,12 +8,11 @@ from momaopt.formulations import backends
 from momaopt.formulations.parts import Data, line_duals, read_amounts
 from momaopt.formulations.single import single_objective
 from momaopt.problems.program import Answer, Curve
-from momaopt.solvers import scaling
-from momaopt.solvers.polish import polish
-from momaopt.solvers.run import Run, Start
+from momaopt.solvers import scaling, shortlist
+from momaopt.run import Run, Start
 from momaopt.standard.form import Form
 
-# A stand-in cost enters the model as this many spreads; the polish goes by its true size.
+# A stand-in cost enters the model as this many spreads; the network simplex goes by its true size.
 LARGEST_LOSS = 1e4
 
 
@@ -26,10 +25,11 @@ def solve_by_ipopt(form: Form, run: Run) -> Answer:
 
 
 def _solve(form: Form, run: Run, solver: str) -> Answer:
-    """Solve the model, scaled so that its numbers are near 1, and polish the answer to each line's own accuracy."""
+    """Solve the model, scaled so that its numbers are near 1, and finish the answer to each line's own accuracy."""
     positions = np.flatnonzero(form.gain > -np.inf)
     cells, (lam, mu, spread) = form.cells.at(positions), form.profile
-    scale, unit = power_of_two(cells.n + cells.m), power_of_two(spread)
+    scale = power_of_two(min((cells.n + cells.m) / power_of_two(0.7 * form.row_sums.sum()), 1e300))
+    unit = power_of_two(spread)
     curve = None
     if form.curve is not None:
         typical = np.minimum(form.row_sums[cells.i], form.column_sums[cells.j])
@@ -51,7 +51,7 @@ def _solve(form: Form, run: Run, solver: str) -> Answer:
     row_duals, column_duals = line_duals(model, data)
     answer = Answer(Plan(cells, read_amounts(model) / scale), lam + unit * row_duals, mu + unit * column_duals)
     if form.curve is None:
-        return polish(form, answer, run)
+        return shortlist.finish(form, answer, run)
     if run.exhausted:
         return answer
     # These solvers stop near 1e-8 of the whole mass. Newton steps from their duals do the rest.

@@ -6,7 +6,7 @@ from momaopt.arrays.cells import Array, Cells, Plan
 from momaopt.arrays.rounding import less_both
 from momaopt.problems.program import Answer
 from momaopt.problems.spread import JUMP
-from momaopt.solvers.run import Run
+from momaopt.run import Run
 from momaopt.standard.form import Form
 
 # A term this many etas below the largest adds nothing to a norm, and its subnormal power would be slow.

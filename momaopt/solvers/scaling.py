@@ -6,7 +6,7 @@ from momaopt.arrays.rounding import less_both
 from momaopt.problems.program import Answer
 from momaopt.solvers import shortlist
 from momaopt.solvers.iteration.continuation import Pace, iterate
-from momaopt.solvers.run import Run, Start
+from momaopt.run import Run, Start
 from momaopt.standard.form import Form
 
 # Loose stages are fast, but can put off a long way that is hard to go at a small eta. Tight ones follow the path.
@@ -26,13 +26,12 @@ def solve_from(form: Form, run: Run, start: Start | None) -> Answer:
         if run.exhausted or (converged and not _too_large(form, answer, attempt is not None)):
             return answer
 
-    exact = shortlist.polisher(form, run)
-    _, lam, mu = exact.finish(run)
+    _, lam, mu, exact = shortlist.solve_from(form, run, None)
     if run.exhausted:
         return answer
     gain, zero = exact.reduced(form.gain, form.cells.i, form.cells.j), Start(0 * lam, 0 * mu, np.inf)
     for _ in range(3):
-        plan, row_rise, column_rise = iterate(form.with_gain(gain), run, run.tolerance, zero, CAREFUL).answer
+        plan, row_rise, column_rise, _ = iterate(form.with_gain(gain), run, run.tolerance, zero, CAREFUL).answer
         lam, mu = lam + row_rise, mu + column_rise
         # If the exact duals were not unique, these may lie far from them; then reduce the gains again.
         if run.exhausted or not np.abs(row_rise).max() + np.abs(column_rise).max() > 1e3 * form.resolution:

@@ -1,50 +1,56 @@
-"""Is there any plan at all? Maximum flow, accurate for each line however small its sum."""
+"""Is there any plan at all? A quick test, and else a maximum flow, accurate for each line however light."""
 
-from typing import NamedTuple
+from typing import Protocol
 
 import numpy as np
 
-from momaopt.arrays import graphs
-from momaopt.arrays.cells import Array, Block, Grid, Listed
-from momaopt.arrays.rounding import EPSILON, power_of_two
+from momaopt.arrays.cells import Array, Block, Cells, Grid
+from momaopt.arrays.rounding import EPSILON
+from momaopt.network import simplex
+from momaopt.network.basis import Network
 from momaopt.problems.program import Program
+from momaopt.run import Run
 
-# A line may miss its sum by this share before the problem counts as infeasible.
-LOOSEST = 2e-10
-# SciPy's flows are 32-bit integers, and an arc's room may be added to that of its reverse.
-UNITS = 2**29
+# If there is no plan otherwise, a sum may be off by this share of the tolerance. The rest is left to the method.
+TOLERANCE_SHARE = 0.2
 
 
 class NoPlanError(Exception):
     """The sums cannot be met. `solve` turns this into an explanation in the user's terms."""
 
 
-class Flow(NamedTuple):
-    """As much as the allowed cells can carry, and whether that meets every sum."""
+class Balanced(Protocol):
+    """A `Program` with equal totals and no empty line, or a `Form`."""
 
-    positions: Array
-    cells: Listed
-    amounts: Array
-    capacity: Array
-    complete: bool
-
-
-def is_whole(program: Program) -> bool:
-    """Whether all sums and capacities are whole numbers, small enough to add without rounding."""
-    sums = np.concatenate([program.row_sums, program.column_sums])
-    if sums.sum() > 2.0**52 or (np.rint(sums) != sums).any():
-        return False
-    return program.capacity is None or bool((np.rint(program.capacity) == program.capacity).all())
-
-
-def rounding_share(lines: int) -> float:
-    """The share of a line's sum that rounding alone can explain, in a table with so many rows and columns."""
-    return min(LOOSEST / 4, EPSILON * (32 + 4 * lines))
+    @property
+    def cells(self) -> Cells: ...
+    @property
+    def gain(self) -> Array: ...
+    @property
+    def capacity(self) -> Array | None: ...
+    @property
+    def row_sums(self) -> Array: ...
+    @property
+    def column_sums(self) -> Array: ...
+    @property
+    def dummy(self) -> bool: ...
+    @property
+    def whole(self) -> bool: ...
 
 
-def surplus(cells: Listed, amounts: Array, row_sums: Array, column_sums: Array) -> Array:
-    """For each node, what it has yet to send: positive for a row that is short, negative for a column."""
-    return np.concatenate([row_sums - cells.row_sums(amounts), cells.column_sums(amounts) - column_sums])
+def network_of(table: Balanced) -> Network:
+    sizes = np.concatenate([table.row_sums, table.column_sums])
+    if table.dummy:
+        sizes[-1] = table.row_sums.sum()
+    return Network(table.cells, table.gain, table.capacity, table.row_sums, table.column_sums, sizes)
+
+
+def allowances(table: Balanced, tolerance: float) -> tuple[float, float]:
+    """The share of a sum that rounding alone can explain, and the share that the tolerance can excuse."""
+    if table.whole:
+        return 0.0, 0.0
+    excused = TOLERANCE_SHARE * min(tolerance, 1.0)
+    return min(EPSILON * (32 + 4 * (table.cells.n + table.cells.m)), excused / 4), excused / 2
 
 
 def plainly_feasible(program: Program) -> bool:
@@ -58,64 +64,33 @@ def plainly_feasible(program: Program) -> bool:
     cells, r, c, mass = program.cells, program.row_sums, program.column_sums, program.mass
     if not isinstance(cells, Grid):
         return False
+    capacity = program.capacity
+    if program.complete and capacity is not None:
+        # Then the plan r_i c_j / mass may do.
+        shares = 1.001 * c / mass
+        if all(cells.map(lambda block: bool((capacity[block.part] > r[block.i] * shares).all()))):
+            return True
 
-    def closed_mass(block: Block) -> tuple[float, Array, bool]:
+    def closed_mass(block: Block) -> tuple[float, Array]:
         closed = program.gain[block.part] == -np.inf
-        roomy = not closed.any()
-        if program.capacity is not None:
-            capacity = program.capacity[block.part]
-            roomy = roomy and bool((capacity > 1.001 * r[block.i] * (c / mass)).all())
-            closed |= capacity <= np.minimum(r[block.i], c)
-        return float((closed @ c).max()), r[block.part] @ closed, roomy
+        if capacity is not None:
+            closed |= capacity[block.part] <= np.minimum(r[block.i], c)
+        return float((closed @ c).max()), r[block.part] @ closed
 
-    in_rows, in_columns, roomy = zip(*cells.map(closed_mass))
-    # If every capacity is roomy, the plan r_i c_j / mass will do.
-    return all(roomy) or max(in_rows) + np.sum(in_columns, axis=0).max() < 0.999 * mass
+    in_rows, in_columns = zip(*cells.map(closed_mass))
+    return max(in_rows) + np.sum(in_columns, axis=0).max() < 0.999 * mass
 
 
-def maximum_flow(program: Program) -> Flow:
-    """Fill the allowed cells of a program with equal totals, in rounds that each settle some 29 more binary digits."""
-    positions = program.allowed()
-    cells, capacity = program.cells.at(positions), program.capacity_at(positions)
-    amounts = np.zeros(cells.size)
-    mass = np.concatenate([program.row_sums, program.column_sums])
-    if program.dummy:
-        mass[-1] = program.mass
-    shares = [0.0] if is_whole(program) else [rounding_share(len(mass)), LOOSEST]
-    for share in shares:
-        stalls = 0
-        while stalls < 2:
-            excess = surplus(cells, amounts, program.row_sums, program.column_sums)
-            unmet = np.where(np.abs(excess) > share * mass, excess, 0.0)
-            if not unmet.any():
-                return Flow(positions, cells, amounts, capacity, True)
-            sign = np.sign(unmet[np.argmax(np.abs(unmet))])
-            send = np.maximum(sign * unmet, 0.0)
-            # After a stall, lines may take a little more than their due: no more than rounding explains.
-            take = np.where(send > 0, 0.0, np.maximum(stalls * 0.9 * share * mass - sign * excess, 0.0))
-            supply, demand = (send, take) if sign > 0 else (take, send)
-            sent = _push(cells, amounts, capacity, supply, demand, power_of_two(send.sum()) / UNITS)
-            stalls = 0 if sent >= send.sum() / 2 else stalls + 1
-    return Flow(positions, cells, amounts, capacity, False)
-
-
-def _push(cells: Listed, amounts: Array, capacity: Array, supply: Array, demand: Array, unit: float) -> float:
-    """Send whole units from the nodes with supply to those with demand, changing ``amounts``; the total sent."""
-    from scipy.sparse.csgraph import maximum_flow as integer_flow
-
-    source, sink = len(supply), len(supply) + 1
-    rise, fall = capacity - amounts >= unit, amounts >= unit
-    givers, takers = np.flatnonzero(supply >= unit), np.flatnonzero(demand >= unit)
-    if not (len(givers) and len(takers)):
-        return 0.0
-    tails, heads = graphs.residual_arcs(cells, rise, fall)
-    tails = np.concatenate([tails, np.full(len(givers), source), takers])
-    heads = np.concatenate([heads, givers, np.full(len(takers), sink)])
-    room = np.concatenate([(capacity - amounts)[rise], amounts[fall], supply[givers], demand[takers]])
-    units = (np.minimum(room, UNITS * unit) / unit).astype(np.int32)
-    result = integer_flow(graphs.digraph(sink + 1, tails, heads, units), source, sink)
-    moved = result.flow[: cells.n, cells.n : source]
-    moved.eliminate_zeros()
-    moved = moved.tocoo()
-    amounts[cells.positions(moved.row.astype(np.int64), moved.col.astype(np.int64))] += unit * moved.data
-    return unit * float(result.flow_value)
+def maximum_flow(program: Program, run: Run, cheapest: bool = False) -> simplex.Optimum:
+    """As much as the allowed cells can carry; if ``cheapest``, with the most gain too. Raises `OutOfTimeError`."""
+    network, preparation = network_of(program), run.uncounted()
+    guess, spread = np.zeros(len(network.sizes)), 1.0
+    if cheapest:
+        guess, spread = np.append(*program.profile[:2]), program.profile.spread
+    else:
+        network = network._replace(gain=np.where(program.gain > -np.inf, 0.0, -np.inf))
+    precision = simplex.Precision(spread, program.complete, *allowances(program, run.tolerance))
+    flow = simplex.solve(network, guess, precision, preparation)
+    run.began = preparation.began
+    run.check_time()
+    return flow

@@ -9,42 +9,46 @@ from dataclasses import replace
 import numpy as np
 
 from momaopt.arrays import graphs
-from momaopt.arrays.cells import Array, Plan
+from momaopt.arrays.cells import Array, Plan, gather
 from momaopt.problems.program import Answer, Program
-from momaopt.standard.flow import Flow, is_whole, rounding_share
 from momaopt.standard.reductions import NEGLIGIBLE, Reduction, levels
 
 
-def without_forced_cells(program: Program, flow: Flow) -> Reduction:
-    """Fix the forced cells, which leaves separate blocks. The way back shifts each block's duals to suit them."""
+def without_forced_cells(program: Program, feasible: Plan, rounding: float) -> Reduction:
+    """Fix the forced cells, which leaves separate blocks. The way back shifts each block's duals to suit them.
+
+    A cell with less room than the share ``rounding`` of its sums counts as having none.
+    """
     from scipy.sparse.csgraph import connected_components
 
-    cells, n = flow.cells, flow.cells.n
+    positions = program.allowed()
+    cells, capacity, n = program.cells.at(positions), program.capacity_at(positions), program.cells.n
+    flow = gather(*feasible, cells, 0.0)
     smaller_sum = np.minimum(program.row_sums[cells.i], program.column_sums[cells.j])
-    dust = 0.0 if is_whole(program) else rounding_share(n + cells.m) * np.minimum(smaller_sum, flow.capacity)
-    can_rise, can_fall = flow.capacity - flow.amounts > dust, flow.amounts > dust
+    noise = rounding * np.minimum(smaller_sum, capacity)
+    can_rise, can_fall = capacity - flow > noise, flow > noise
     residual = graphs.digraph(n + cells.m, *graphs.residual_arcs(cells, can_rise, can_fall))
     count, block = connected_components(residual, connection="strong")
     forced = block[cells.i] != block[n + cells.j]
     full, empty = np.flatnonzero(forced & can_fall), np.flatnonzero(forced & can_rise)
 
     # The sums that the flow achieves agree within each block, even where the given ones differ by rounding.
-    row_sums, column_sums = Plan(cells, np.where(forced, 0.0, flow.amounts)).sums()
+    row_sums, column_sums = Plan(cells, np.where(forced, 0.0, flow)).sums()
     reduced = replace(program, row_sums=row_sums, column_sums=column_sums)
     if not forced.any():
         return Reduction(reduced, lambda answer: answer)
     gain = program.gain.copy()
-    gain.flat[flow.positions[forced]] = -np.inf
+    gain.flat[positions[forced]] = -np.inf
 
     def back(answer: Answer) -> Answer:
         bound = cells.at(chosen := np.append(empty, full))
-        amounts = np.append(NEGLIGIBLE * smaller_sum[empty], flow.capacity[full])
-        excess = program.gain.take(flow.positions[chosen]) - levels(program, bound.i, bound.j, amounts)
+        amounts = np.append(NEGLIGIBLE * smaller_sum[empty], capacity[full])
+        excess = program.gain_at(positions[chosen]) - levels(program, bound.i, bound.j, amounts)
         excess -= answer.row_duals[bound.i] + answer.column_duals[bound.j]
         is_full = np.arange(len(chosen)) >= len(empty)
         tails, heads = graphs.residual_arcs(bound, ~is_full, is_full)
         shift = _least_shifts(count, block[tails], block[heads], np.where(is_full, -excess, excess))[block]
-        plan = answer.plan.plus(Plan(cells.at(full), flow.capacity[full])) if len(full) else answer.plan
+        plan = answer.plan.plus(Plan(cells.at(full), capacity[full])) if len(full) else answer.plan
         return Answer(plan, answer.row_duals + shift[:n], answer.column_duals - shift[n:])
 
     return Reduction(replace(reduced, gain=gain, complete=False), back)

@@ -1,4 +1,4 @@
-"""The standard form: maximize, equal totals near 1, equations only, and no empty lines."""
+"""The standard form: maximize, equal totals, equations only, and no empty lines. A concave one has a mass near 1."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,9 +11,10 @@ from momaopt.arrays.rounding import power_of_two
 from momaopt.problems.program import Answer, Curve, Program
 from momaopt.problems.spread import Profile, profile
 from momaopt.problems.utilities import Isoelastic
-from momaopt.standard import flow, reductions
+from momaopt.run import Run, Start
+from momaopt.standard import flow, light, reductions
 from momaopt.standard.forced import without_forced_cells
-from momaopt.standard.reductions import Duals, Reduction
+from momaopt.standard.reductions import Reduction
 
 LOGARITHM = Isoelastic(1.0, 0.0)
 
@@ -31,7 +32,7 @@ class Form:
     eta: float | None  # set if the term is plain entropy, so that a cell carries exp(reduced gain / eta)
     dummy: bool  # the last column is slack, and its cells are linear
     complete: bool  # no cell is forbidden
-    grain: float  # if not zero, all sums and capacities are whole multiples of this
+    whole: bool  # the sums and capacities add without rounding
     profile: Profile
     resolution: float  # see `Program.resolution`
 
@@ -56,7 +57,7 @@ class Standardized:
         tall: make the rows the longer side of a very wide table, which the scaling iteration prefers.
     """
 
-    def __init__(self, program: Program, *, screen: bool = True, tall: bool = False) -> None:
+    def __init__(self, program: Program, run: Run, *, screen: bool = True, tall: bool = False) -> None:
         self._steps: list[Reduction] = []
         self._program, self._original = program, program
         self._apply(reductions.without_pinned_cells(program))
@@ -64,13 +65,25 @@ class Standardized:
             self._apply(reductions.transposed(self._program))
         self._apply(reductions.with_dummy_column(self._program))
         self._apply(reductions.without_empty_lines(self._program))
-        if screen and self._has_cells() and not flow.plainly_feasible(self._program):
-            if not (filled := flow.maximum_flow(self._program)).complete:
-                raise flow.NoPlanError
-            if program.term is not None:
-                self._apply(without_forced_cells(self._program, filled))
-                self._apply(reductions.without_empty_lines(self._program))
+        if screen and self._has_cells():
+            self._screen(run)
         self.form = self._normalize(self._program) if self._has_cells() else None
+
+    def _screen(self, run: Run) -> None:
+        """Make sure that there is a plan. A concave program is then left with one that has no cell at a bound."""
+        program = self._program
+        plain, has_light = flow.plainly_feasible(program), program.term is not None and light.has_light_lines(program)
+        if plain and not has_light:
+            return
+        plan, _, shortfall = flow.maximum_flow(program, run, cheapest=has_light)
+        if shortfall.any():
+            raise flow.NoPlanError
+        if has_light:
+            step, plan = light.without_light_lines(program, plan)
+            self._apply(step)
+        if program.term is not None and not plain:
+            self._apply(without_forced_cells(self._program, plan, flow.allowances(program, run.tolerance)[0]))
+            self._apply(reductions.without_empty_lines(self._program))
 
     def _has_cells(self) -> bool:
         return bool(self._program.cells.n and self._program.cells.m)
@@ -82,7 +95,8 @@ class Standardized:
 
     def _normalize(self, program: Program) -> Form:
         cells, gain, term = program.cells, program.gain, program.term
-        unit = power_of_two(0.7 * program.mass)
+        # The network simplex takes sums of any size, and scaling them could round a subnormal one.
+        unit = 1.0 if term is None else power_of_two(0.7 * program.mass)
         row_shift, column_shift, eta = np.zeros(cells.n), np.zeros(cells.m), None
         if term is not None and term.entropic is not None:
             eta, row_shift = term.entropic.eta, term.entropic.rows
@@ -103,29 +117,33 @@ class Standardized:
                 np.multiply(answer.plan.amounts, unit, out=answer.plan.amounts)
             return Answer(answer.plan, answer.row_duals + row_shift, answer.column_duals + column_shift)
 
-        self._steps.append(Reduction(program, back, lambda lam, mu: (lam - row_shift, mu - column_shift)))
+        def forward(start: Start) -> Start:
+            return Start(start.row_duals - row_shift, start.column_duals - column_shift, start.eta)
+
+        if term is not None:
+            self._steps.append(Reduction(program, back, forward))
         shape = program.profile if gain is program.gain else profile(cells, gain)
         return Form(
             cells=cells,
             gain=gain,
             row_sums=program.row_sums / unit,
             column_sums=program.column_sums / unit,
-            capacity=None if program.capacity is None else program.capacity / unit,
+            capacity=program.capacity if program.capacity is None or unit == 1 else program.capacity / unit,
             curve=None if term is None else curve,
             eta=eta,
             dummy=program.dummy,
             complete=program.complete,
-            grain=1 / unit if flow.is_whole(program) else 0.0,
+            whole=program.whole,
             # With lines dropped or a dummy added, the only differences left may be those of stand-ins.
             profile=shape._replace(spread=min(shape.spread, self._original.profile.spread)),
             resolution=self._original.resolution,
         )
 
-    def forward(self, row_duals: Array, column_duals: Array) -> Duals:
-        """The program's duals as duals of the form."""
+    def forward(self, start: Start) -> Start:
+        """A start for the program as one for the form."""
         for step in self._steps:
-            row_duals, column_duals = step.forward(row_duals, column_duals)
-        return row_duals, column_duals
+            start = step.forward(start)
+        return start
 
     def back(self, answer: Answer | None) -> Answer:
         """The form's answer (None if there is no form) as an answer to the program."""

@@ -8,22 +8,22 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from momaopt.arrays.cells import Array, Cells, Grid, Listed, Plan
+from momaopt.arrays.rounding import ExactDuals
 from momaopt.problems.program import Answer, Entropic, Program, Term
 from momaopt.problems.sums import Side
+from momaopt.run import Start
 from momaopt.standard.flow import NoPlanError
-
-Duals = tuple[Array, Array]
 
 # A cell that has to stay empty gets duals under which it would carry this share of its lines' sums.
 NEGLIGIBLE = 1e-20
 
 
 class Reduction(NamedTuple):
-    """A reduced program, the map of its answers back, and the map of starting duals forward."""
+    """A reduced program, the map of its answers back, and the map of a start forward."""
 
     program: Program
     back: Callable[[Answer], Answer]
-    forward: Callable[[Array, Array], Duals] = lambda rows, columns: (rows, columns)
+    forward: Callable[[Start], Start] = lambda start: start
 
 
 def levels(program: Program, i: Array, j: Array, amounts: Array) -> Any:
@@ -60,11 +60,16 @@ def transposed(program: Program) -> Reduction:
     swapped = Program(
         cells, gain, program.column_sums, program.row_sums, capacity, term, limits, None, program.complete
     )
-    return Reduction(
-        swapped.with_profile(program.profile._replace(rows=program.profile.columns, columns=program.profile.rows)),
-        lambda answer: Answer(answer.plan.transposed(), answer.column_duals, answer.row_duals),
-        lambda rows, columns: (columns, rows),
-    )
+    profile = program.profile._replace(rows=program.profile.columns, columns=program.profile.rows)
+
+    def back(answer: Answer) -> Answer:
+        plan, lam, mu, exact = answer
+        return Answer(plan.transposed(), mu, lam, exact and ExactDuals(exact.columns, exact.rows, exact.unit))
+
+    def forward(start: Start) -> Start:
+        return Start(start.column_duals, start.row_duals, start.eta, start.plan and start.plan.transposed())
+
+    return Reduction(swapped.with_profile(profile), back, forward)
 
 
 def with_dummy_column(program: Program) -> Reduction | None:
@@ -86,9 +91,20 @@ def with_dummy_column(program: Program) -> Reduction | None:
 
     def back(answer: Answer) -> Answer:
         # The dummy's dual is zero, which makes the others true shadow prices.
-        shift = answer.column_duals[-1]
+        shift, exact = answer.column_duals[-1], answer.exact
+        if exact is not None:
+            exact = exact.shifted(exact.columns[:, -1])
+            exact = exact._replace(columns=exact.columns[:, :-1])
         plan = part(answer.plan, np.ones(n, bool), np.arange(m + 1) < m)
-        return Answer(plan, answer.row_duals + shift, answer.column_duals[:-1] - shift)
+        return Answer(plan, answer.row_duals + shift, answer.column_duals[:-1] - shift, exact)
+
+    def forward(start: Start) -> Start:
+        if (plan := start.plan) is not None:
+            held, amounts = plan.used()
+            spare = np.maximum(row_sums - held.row_sums(amounts), 0.0)
+            i, j = np.append(held.i, np.arange(n)), np.append(held.j, np.full(n, m))
+            plan = Plan.of(n, m + 1, i, j, np.append(amounts, spare))
+        return Start(start.row_duals, np.append(start.column_duals, 0.0), start.eta, plan)
 
     reduced = replace(
         program,
@@ -101,7 +117,7 @@ def with_dummy_column(program: Program) -> Reduction | None:
         limits=None,
         dummy=True,
     )
-    return Reduction(reduced, back, lambda rows, columns: (rows, np.append(columns, 0.0)))
+    return Reduction(reduced, back, forward)
 
 
 def without_empty_lines(program: Program) -> Reduction | None:
@@ -121,10 +137,18 @@ def without_empty_lines(program: Program) -> Reduction | None:
             plan = Plan(Listed(old.n, old.m, rows[inner.i], columns[inner.j]), amounts)
         lam, mu = np.full(old.n, np.inf), np.zeros(old.m)
         lam[rows], mu[columns] = answer.row_duals, answer.column_duals
-        worth = program.gain - levels(program, old.i, old.j, np.array(NEGLIGIBLE * (program.mass or 1.0)))
-        mu = np.where(live_columns, mu, np.nan_to_num(old.column_max(worth - lam[old.i]), neginf=0.0))
-        lam = np.where(live_rows, lam, np.nan_to_num(old.row_max(worth - mu[old.j]), neginf=0.0))
-        return Answer(plan, lam, mu)
+        for duals, others, live, by_rows in ((mu, lam, live_columns, False), (lam, mu, live_rows, True)):
+            duals[~live] = _least_duals(program, others, ~live, by_rows)
+        if (exact := answer.exact) is not None:
+            parts = np.zeros((len(exact.rows), old.n + old.m))
+            parts[0] = np.append(lam, mu) / exact.unit
+            parts[:, rows], parts[:, old.n + columns] = exact.rows, exact.columns
+            exact = ExactDuals(parts[:, : old.n], parts[:, old.n :], exact.unit)
+        return Answer(plan, lam, mu, exact)
+
+    def forward(start: Start) -> Start:
+        plan = start.plan and part(start.plan, live_rows, live_columns)
+        return Start(start.row_duals[rows], start.column_duals[columns], start.eta, plan)
 
     reduced = replace(
         program,
@@ -136,7 +160,20 @@ def without_empty_lines(program: Program) -> Reduction | None:
         term=_renumbered(program.term, rows, columns),
         dummy=program.dummy and bool(live_columns[-1]),
     )
-    return Reduction(reduced, back, lambda lam, mu: (lam[rows], mu[columns]))
+    return Reduction(reduced, back, forward)
+
+
+def _least_duals(program: Program, others: Array, lines: Array, by_rows: bool) -> Array:
+    """For some rows or columns, the least duals under which their cells stay empty, given the other side's."""
+    cells, gain = program.cells, program.gain
+    if isinstance(cells, Grid):
+        i, j = (cells.i[lines], cells.j) if by_rows else (cells.i, cells.j[lines])
+        gain = gain[lines] if by_rows else gain[:, lines]
+    else:
+        i, j = cells.i, cells.j
+    worth = gain - levels(program, i, j, np.array(NEGLIGIBLE * (program.mass or 1.0))) - others[j if by_rows else i]
+    best = cells.row_max(worth) if by_rows else cells.column_max(worth)
+    return np.nan_to_num(best if isinstance(cells, Grid) else best[lines], neginf=0.0)
 
 
 def part(table: Plan, rows: Array, columns: Array) -> Plan:

@@ -22,6 +22,37 @@ class Case:
     feasible: bool  # known to be so by construction
 
 
+def concave_term(rng, shape, unit, typical, small, mild):
+    """The options of solve, the utility and its slope, for values that differ by ``unit`` and amounts near ``typical``.
+
+    Only small tables go to the Pyomo models, and only mild ones to the paper's five steps.
+    """
+    strength = unit * 10.0 ** rng.uniform(-5, 1)
+    kind = rng.choice(["entropy", "entropy", "quadratic", "isoelastic", "shifted", "exponential", "custom"])
+    aversion = strength * 10.0 ** rng.uniform(-0.5, 0.5, (shape[0], 1) if rng.random() < 0.7 else shape)
+    options, utility = {"method": "ipopt" if rng.random() < 0.1 and small else "scaling"}, mo.Linear()
+    if kind == "entropy":
+        options["eta"], slope = strength, lambda x: -strength * (np.log(x) + 1)
+        if rng.random() < 0.2 and mild:
+            strength = unit * 10.0 ** rng.uniform(-1, 1)
+            options = {"method": "paper", "eta": strength}
+    elif kind == "quadratic":
+        options |= {"eta": strength / typical, "regularizer": "quadratic"}
+        slope = lambda x: -strength / typical * x  # noqa: E731
+    elif kind == "exponential":
+        utility, slope = mo.Exponential(aversion / typical), lambda x: -aversion / typical * x
+    elif kind == "custom":
+        regularizer = mo.CustomUtility(lambda x: typical / x + 2 * np.sqrt(typical / x))
+        options = {"method": "scaling", "eta": strength, "regularizer": regularizer}
+        slope = lambda x: strength * np.log(typical / x + 2 * np.sqrt(typical / x))  # noqa: E731
+    else:
+        shift = typical * (kind == "shifted")
+        utility, slope = mo.Isoelastic(aversion, shift), lambda x: -aversion * np.log(x + shift)
+    if kind in ("quadratic", "exponential") and rng.random() < 0.2 and small:
+        options["method"] = "highs"
+    return options, utility, slope
+
+
 def make_case(seed):
     rng = np.random.default_rng(seed)
 
@@ -96,36 +127,8 @@ def make_case(seed):
     elif method_draw < 0.45:
         options["method"] = str(rng.choice(["highs", "shortlist"]))
     else:
-        strength, kind = (
-            unit * power(-5, 1),
-            rng.choice(["entropy", "entropy", "quadratic", "isoelastic", "shifted", "exponential", "custom"]),
-        )
-        aversion = strength * power(-0.5, 0.5, (n, 1) if chance(0.7) else shape)
-        options["method"] = "ipopt" if chance(0.1) else "scaling"
-        if kind == "entropy":
-            options["eta"], slope = strength, lambda x: -strength * (np.log(x) + 1)
-            if (
-                chance(0.2)
-                and not {"capacity", "imbalance"} & set(common)
-                and np.abs(values).max() < 1e3 * unit
-                and not uneven
-            ):
-                strength = unit * power(-1, 1)
-                options = {"method": "paper", "eta": strength}
-        elif kind == "quadratic":
-            options |= {"eta": strength / typical, "regularizer": "quadratic"}
-            slope = lambda x: -strength / typical * x  # noqa: E731
-        elif kind == "exponential":
-            utility, slope = mo.Exponential(aversion / typical), lambda x: -aversion / typical * x
-        elif kind == "custom":
-            regularizer = mo.CustomUtility(lambda x: typical / x + 2 * np.sqrt(typical / x))
-            options = {"method": "scaling", "eta": strength, "regularizer": regularizer}
-            slope = lambda x: strength * np.log(typical / x + 2 * np.sqrt(typical / x))  # noqa: E731
-        else:
-            shift = typical * (kind == "shifted")
-            utility, slope = mo.Isoelastic(aversion, shift), lambda x: -aversion * np.log(x + shift)
-        if kind in ("quadratic", "exponential") and chance(0.2):
-            options["method"] = "highs"
+        mild = not {"capacity", "imbalance"} & set(common) and np.abs(values).max() < 1e3 * unit and not uneven
+        options, utility, slope = concave_term(rng, shape, unit, typical, small=True, mild=mild)
 
     if moma:
         problem = mo.MomaProblem(np.exp(values), r / p, c / q, sense=sense, utility=utility, **common)

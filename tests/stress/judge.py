@@ -9,7 +9,8 @@ import numpy as np
 
 import momaopt as mo
 from tests.stress.cases import make_case
-from tests.stress.oracle import exact_optimum, has_improving_cycle
+from tests.stress.larger import make_larger_case
+from tests.stress.oracle import exact_optimum, has_improving_cycle, has_improving_cycle_in_floats
 
 # With these, a table of a few cells takes the routes that are meant for millions.
 LARGE_SIZE_THRESHOLDS = {
@@ -17,9 +18,8 @@ LARGE_SIZE_THRESHOLDS = {
     "momaopt.arrays.products.DENSE_BAND": 4,
     "momaopt.arrays.products.SPARSE_BAND": 4,
     "momaopt.arrays.threads.FEWEST_ITEMS": 2,
-    "momaopt.solvers.polish.FEW_CELLS": 0,
-    "momaopt.solvers.shortlist.FEW_CELLS": 0,
-    "momaopt.solvers.shortlist.CELLS_PER_LINE": 1,
+    "momaopt.network.basis.CELLS_PER_ROW": 1,
+    "momaopt.network.sampling.FEWEST_LINES": 6,
     "momaopt.solvers.iteration.entropic.SMALL_TABLE": 0,
     "momaopt.solvers.iteration.entropic.DENSE_SHARE": 0.9,
     "momaopt.solvers.iteration.direction.ALWAYS_DIRECT": 0,
@@ -36,27 +36,28 @@ def as_if_large(factorize=True):
         yield
 
 
-def check_seed(seed):
-    """The outcome's kind, "solved" or "infeasible". Every third seed takes the large-size routes."""
+def check_seed(seed, larger=False, seconds=None):
+    """The outcome's kind, "solved" or "infeasible". Every third small case takes the large-size routes."""
     with ExitStack() as stack, warnings.catch_warnings():
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", mo.MomaoptWarning)
         warnings.simplefilter("ignore", DeprecationWarning)
-        if seed % 3 == 0:
+        if seed % 3 == 0 and not larger:
             stack.enter_context(as_if_large(factorize=seed % 2 == 0))
-        case = make_case(seed)
+        case = make_larger_case(seed) if larger else make_case(seed)
         try:
-            solution = mo.solve(case.problem, **case.options, time_limit=60)
+            solution = mo.solve(case.problem, **case.options, time_limit=seconds)
         except mo.InfeasibleError as error:
             assert not case.feasible, error
             check_explanation(case, error)
             return "infeasible"
         assert solution.certificate.ok
+        assert seconds is None or solution.seconds < seconds, f"slow: {solution.seconds:.1f} s"
         amounts = solution.plan.to_numpy() * case.weights
         objective = solution.objective
     check_feasible(case, amounts)
     case.unit = case.unit or float(np.abs(case.gain[amounts > 0]) @ amounts[amounts > 0]) / amounts.sum()
-    check_no_improvement(case, amounts)
+    check_no_improvement(case, amounts, larger)
     if case.slope is None:
         check_objective(case, amounts, objective)
     return "solved"
@@ -88,11 +89,14 @@ def check_feasible(case, amounts):
         assert case.problem.slack_side == side or (achieved >= required * (1 - 1e-9)).all(), side
 
 
-def check_no_improvement(case, amounts):
-    """No cycle gains, however little it carries: so the lines with tiny sums are right too."""
+def check_no_improvement(case, amounts, larger):
+    """No cycle gains, however little it carries: so the lines with tiny sums are right too, down to 1e-30."""
     margin = 1e-9 * np.minimum.outer(case.row_sums, case.column_sums)
-    open_cells = (case.gain > -np.inf) & (margin > 0)
+    open_cells = (case.gain > -np.inf) & (margin > 1e-39 * amounts.sum())
     gain = np.where(open_cells, case.gain, 0.0)
+    if larger:
+        # Any big-M that outweighs every path gives the same optimum, and this one leaves digits for the other gains.
+        gain = np.where(gain < -1e11 * case.unit, -1e7 * case.unit, gain).astype(np.longdouble)
     raised, lowered, blur = gain, gain, 1e-9 * case.unit
     # Adding an offset rounded the value, so a tie that only this rounding breaks is still a tie.
     blur = blur + 4e-16 * np.abs(gain) * (np.abs(gain) < 1e10 * case.unit)
@@ -111,7 +115,7 @@ def check_no_improvement(case, amounts):
         limits = case.row_sums if side == "rows" else case.column_sums
         raised = np.column_stack([raised, np.zeros(len(limits))])
         lowered = np.column_stack([lowered, np.where(amounts.sum(1) < limits * (1 - 1e-8), 0.0, np.inf)])
-    assert not has_improving_cycle(raised, lowered), "a cycle improves the plan"
+    assert not (has_improving_cycle_in_floats if larger else has_improving_cycle)(raised, lowered), "a cycle improves the plan"
 
 
 def check_objective(case, amounts, objective):
@@ -123,5 +127,6 @@ def check_objective(case, amounts, objective):
         best, placed = exact_optimum(case.gain, capacity, r.tolist(), c.tolist())
         assert placed == min(r.sum(), c.sum())
         assert abs(sign * objective - float(best) * factor) <= 1e-10 * size, (objective, float(best) * factor)
-        if factor == 1 and (case.weights == 1).all():
-            assert (amounts == np.rint(amounts)).all(), "whole sums must give a whole plan"
+    data = [case.row_sums, case.column_sums, case.capacity[case.capacity < np.inf]]
+    if (case.weights == 1).all() and all((x == np.rint(x)).all() and x.sum() < 2**50 for x in data):
+        assert (amounts == np.rint(amounts)).all(), "whole sums must give a whole plan"

@@ -1,4 +1,4 @@
-"""Solvers in exact rational arithmetic, written for clarity and sharing nothing with momaopt."""
+"""Solvers, mostly in exact rational arithmetic, written for clarity and sharing nothing with momaopt."""
 
 from fractions import Fraction
 
@@ -63,3 +63,16 @@ def has_improving_cycle(gain_if_raised, loss_if_lowered):
                 if through < length.get((a, b), through + 1):
                     length[a, b] = through
     return False
+
+
+def has_improving_cycle_in_floats(gain_if_raised, loss_if_lowered):
+    """The same for larger tables, by Bellman and Ford: without such a cycle, the longest paths stop growing."""
+    n, m = gain_if_raised.shape
+    rows, columns = np.zeros(n, gain_if_raised.dtype), np.zeros(m, gain_if_raised.dtype)
+    for _ in range(min(n, m) + 2):
+        columns = np.maximum(columns, (rows[:, None] + gain_if_raised).max(axis=0))
+        longer = (columns - loss_if_lowered).max(axis=1)
+        if (longer <= rows).all():
+            return False
+        rows = np.maximum(rows, longer)
+    return True

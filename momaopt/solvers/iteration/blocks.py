@@ -10,7 +10,7 @@ from momaopt.arrays.cells import Array
 from momaopt.arrays.roots import increasing_root
 from momaopt.solvers.iteration.direction import conductances
 from momaopt.solvers.iteration.point import AnyPoint
-from momaopt.solvers.run import Run
+from momaopt.run import Run
 
 MOST_COLUMNS = 300
 

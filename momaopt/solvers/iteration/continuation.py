@@ -12,7 +12,7 @@ from momaopt.solvers.iteration.entropic import Depth, entropic_point
 from momaopt.solvers.iteration.general import Response, general_point
 from momaopt.solvers.iteration.newton import Newton
 from momaopt.solvers.iteration.point import Point, Table
-from momaopt.solvers.run import Run, Start
+from momaopt.run import Run, Start
 from momaopt.standard.form import Form
 
 # The first stage's eta as a share of the spread, and the most that eta falls in a stage.

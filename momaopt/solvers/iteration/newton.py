@@ -10,7 +10,7 @@ from momaopt.arrays.cells import Array
 from momaopt.solvers.iteration import blocks
 from momaopt.solvers.iteration.direction import Directions
 from momaopt.solvers.iteration.point import AnyPoint, Point, Table
-from momaopt.solvers.run import Run
+from momaopt.run import Run
 
 # After so many steps that do not halve the error, blocks are balanced instead, if that is allowed.
 IDLE_STEPS = 8

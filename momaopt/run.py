@@ -6,15 +6,16 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from momaopt.arrays.cells import Array
+from momaopt.arrays.cells import Array, Plan
 
 
 class Start(NamedTuple):
-    """Duals of the standard form to start from, and the eta that they belong to (None for an exact solution)."""
+    """Duals of the standard form to start from, and the eta that they belong to; or, if they are exact, their plan."""
 
     row_duals: Array
     column_duals: Array
-    eta: float | None
+    eta: float | None = None
+    plan: Plan | None = None
 
 
 class OutOfTimeError(Exception):
@@ -51,6 +52,10 @@ class Run:
     @property
     def exhausted(self) -> bool:
         return not (self.iterations_left and self.seconds_left)
+
+    def uncounted(self) -> "Run":
+        """A run on the same clock, for preparations that do not count as iterations."""
+        return Run(self.tolerance, time_limit=self.time_limit, report=self.report, began=self.began)
 
     def check_time(self) -> None:
         if not self.seconds_left:

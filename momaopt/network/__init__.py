@@ -1,0 +1,1 @@
+"""The network simplex method, for transport problems with capacities. `simplex` has the method as a whole."""

@@ -1,0 +1,166 @@
+"""The state of the network simplex: a shortlist of arcs and a tree on it, with the moves that `simplex` makes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from momaopt.arrays.cells import Array, Cells, Listed, Plan
+from momaopt.network.compiling import Loops
+from momaopt.network.pricing import GOLDEN, Choice, Potentials, Rows
+from momaopt.network.tree import EMPTY, FULL, Arcs, Tree
+
+# Unsigned indices spare the compiled loops the test for a negative one.
+NODE = np.uint32
+ARC_TYPES = Arcs(NODE, NODE, float, float, float, np.int8, np.int64)  # type: ignore[arg-type]
+# Cells that one round of pricing takes from a row, in a square table without capacities.
+CELLS_PER_ROW = 12
+# `pivot` hands control back after so many steps, some 50 ms, so that limits and Ctrl-C are answered.
+WORK_AT_A_TIME = 20_000_000
+
+
+class Network(NamedTuple):
+    """Maximize the sum of gain * flow, from rows to columns with these sums. No sum is zero."""
+
+    cells: Cells
+    gain: Array  # -inf where forbidden
+    capacity: Array | None
+    row_sums: Array
+    column_sums: Array
+    sizes: Array  # by line, rows first: what a miss is measured against. For all but a slack line, its sum.
+
+
+class Basis:
+    """Row i is node i, column j is node n + j, and the root comes last.
+
+    Arc k, for each line k, is *artificial*: it takes what a row has left to the root, or brings a column what it lacks.
+    Its gain is the line's guessed dual less the penalty, so no dual falls further than that below its guess.
+    """
+
+    def __init__(self, network: Network, guess: Array, plan: Plan | None, loops: Loops) -> None:
+        """Start from a plan; or without one, from no flow and the cells that look best under the guessed duals."""
+        n, m = network.cells.n, network.cells.m
+        self.network, self.guess, self.loops, self.lines = network, guess, loops, n + m
+        self.rows, self.count, self.mass = _rows(network), 0, float(network.row_sums.sum())
+        self.arcs = Arcs(*(np.empty(0, kind) for kind in ARC_TYPES))
+        self.flows = np.empty(n + m)  # on the tree, by line
+        self.penalty = 0.0
+        self._tolerance_arcs: list[int] = []  # where each set of them begins
+        self._per_row = min(max(2, CELLS_PER_ROW * m // n), CELLS_PER_ROW * 8)
+        self._grids = np.empty((4, n + m + 1)), np.empty(4)
+
+        nodes, numbers = np.empty((7, n + m + 1), NODE), np.empty((4, n + m + 1))
+        self.tree = Tree(*nodes[:2], *numbers[:2], np.empty(n + m + 1, np.int32), *nodes[2:5], numbers[2], nodes[5:])
+        tail, head = np.arange(n + m), np.arange(n + m)
+        tail[n:] = head[:n] = n + m
+        self._append(tail, head, guess, np.inf, -1)
+        y = numbers[3]
+        y[:n], y[n:-1], y[-1] = guess[:n], -guess[n:], 0.0
+        self.y = Potentials(y[None], np.zeros(1), y)
+
+        free = n + m + (0 if plan is None else self._list(plan))
+        loops.first_tree(self.tree, self.arcs, free, self.count, np.concatenate([network.row_sums, network.column_sums]))
+        if plan is None:
+            self.price(-np.inf)
+
+    def _list(self, plan: Plan) -> int:
+        """List a plan's allowed cells, the full ones first. Returns how many are full."""
+        (cells, amounts), rows = plan.used(), self.rows
+        positions = self.network.cells.positions(cells.i, cells.j)
+        capacity = rows.capacity[positions] if len(rows.capacity) else np.full(len(positions), np.inf)
+        usable, full = (positions >= 0) & (rows.gain[positions] > -np.inf), amounts >= capacity
+        k = np.concatenate([np.flatnonzero(usable & full), np.flatnonzero(usable & ~full)])
+        self._append(cells.i[k], cells.n + cells.j[k], rows.gain[positions[k]], capacity[k], positions[k])
+        rows.listed[positions[k]] = True
+        return int(full[k].sum())
+
+    def _append(self, tail: Array, head: Array, gain: Array | float, capacity: Array | float, cell: Array | int) -> None:
+        self._reserve(len(tail))
+        for array, values in zip(self.arcs, (tail, head, gain, 0.0, capacity, EMPTY, cell)):
+            array[self.count : self.count + len(tail)] = values
+        self.count += len(tail)
+
+    def _reserve(self, more: int) -> None:
+        if self.count + more > len(self.arcs.tail):
+            size = 2 * (self.count + more) + self._per_row * self.lines
+            old, self.arcs = self.arcs, Arcs(*(np.empty(size, kind) for kind in ARC_TYPES))
+            for array, values in zip(self.arcs, old if self.count else ()):
+                array[: self.count] = values[: self.count]
+
+    def set_penalty(self, penalty: float) -> None:
+        """The artificial arcs pay all of it, and the tolerance arcs half."""
+        self.penalty = penalty
+        np.subtract(self.guess, penalty, out=self.arcs.gain[: self.lines])
+        for first in self._tolerance_arcs:
+            self.arcs.gain[first : first + 2 * self.lines] = np.append(self.guess, -self.guess) - penalty / 2
+
+    def tolerate(self, share: float) -> None:
+        """Add *tolerance arcs*, beside the artificial ones and against them: each sum may be off by this share."""
+        tail, head = self.arcs.tail[: self.lines], self.arcs.head[: self.lines]
+        self._tolerance_arcs.append(self.count)
+        self._append(np.append(tail, head), np.append(head, tail), 0.0, np.tile(share * self.network.sizes, 2), -1)
+        self.set_penalty(self.penalty)
+
+    def recompute(self) -> tuple[float, float]:
+        """Work out flows, potentials and reduced gains from the tree.
+
+        Returns the most that a listed arc would gain by moving, and the sum of |gain| times flow on the tree's cells.
+        """
+        while (grids := self.loops.compute_potentials(self.tree, self.arcs, Potentials(*self._grids, self.y.rounded))) < 0:
+            more = 2 * len(self._grids[1])
+            self._grids = np.empty((more, self.lines + 1)), np.empty(more)
+        self.y = Potentials(self._grids[0][:grids], self._grids[1][:grids], self.y.rounded)
+        return (
+            self.loops.reduce_gains(self.arcs, self.count, self.y),
+            self.loops.basic_flows(self.tree, self.arcs, self.flows),
+        )
+
+    def price(self, least: float) -> bool:
+        """Add to the shortlist some of the cells that gain more than ``least``. False if there is none."""
+        n, m, before, per_row = self.network.cells.n, self.network.cells.m, self.count, self._per_row
+        if self.network.capacity is not None:
+            # A row that has filled many cells may need as many again.
+            per_row += np.count_nonzero(self.arcs.state[:before] == FULL) // n
+        self._reserve(min(n * per_row + m, self.network.cells.size))
+        gains, cells = np.empty((2, m)), np.empty((2, m), np.int64)
+        choice = Choice(np.empty(per_row), np.empty(per_row, np.int64), gains[0], *cells, gains[1])
+        self.count = self.loops.price(self.rows, self.y, least, choice, self.arcs, before)
+        return self.count > before
+
+    def pivot(self, tie: float, most: int) -> tuple[int, bool]:
+        """Pivot on the shortlist. Returns how often, and whether that came to an end."""
+        block, work = max(8, math.isqrt(self.count) // 2), max(WORK_AT_A_TIME, 50 * self.count)
+        return self.loops.pivot(self.tree, self.arcs, self.count, block, tie, most, work)
+
+    def shortfall(self) -> Array:
+        """By line, the flow on its artificial arc."""
+        return self.flows * (self.tree.arc[:-1] < self.lines)
+
+    def plan(self) -> Plan:
+        """The flows on the cells."""
+        arcs, basic = self.arcs, self.tree.arc[:-1]
+        used = (arcs.cell[basic] >= 0) & (self.flows > 0)
+        positions, amounts = arcs.cell[basic[used]], self.flows[used]
+        if self.network.capacity is not None:
+            full = np.flatnonzero((arcs.state[: self.count] == FULL) & (arcs.cell[: self.count] >= 0))
+            positions, amounts = np.append(positions, arcs.cell[full]), np.append(amounts, arcs.capacity[full])
+        order = np.argsort(positions)
+        return Plan(self.network.cells.at(positions[order]), amounts[order])
+
+
+def _rows(network: Network) -> Rows:
+    cells = network.cells
+    listed = isinstance(cells, Listed)
+    start = cells.row_starts if listed else np.arange(0, cells.size + 1, cells.m)
+    column = cells.j.astype(np.int64, copy=False) if listed else np.empty(0, np.int64)
+    capacity = np.empty(0) if network.capacity is None else network.capacity
+    # Neighbouring rows often want the same columns, and a block search does better among strangers.
+    order = np.argsort(np.arange(cells.n) * GOLDEN % 1)
+    return Rows(*map(_read_only, (start, column, network.gain, capacity)), np.zeros(cells.size, bool), order)
+
+
+def _read_only(data: Array) -> Array:
+    """A flat view. numba would compile all over again for an array that differs in being writable."""
+    view = data.ravel().view()
+    view.flags.writeable = False
+    return view
