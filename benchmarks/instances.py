@@ -118,6 +118,12 @@ def bids(size: int, rng: np.random.Generator) -> Instance:
     return Instance(rng.choice([1.0, 2.0, 3.0], costs.shape, p=[0.02, 0.04, 0.94]), rows, columns)
 
 
+def seats(size: int, rng: np.random.Generator) -> Instance:
+    """The same without ties: distances between points, to seven digits."""
+    _, rows, columns = allocation(size, rng)
+    return Instance(np.rint(1e7 * _clouds(rng, len(rows), len(columns)) ** 0.5), rows, columns)
+
+
 def neighbours(size: int, seed: int = 0) -> Routes:
     """Each row's 10 nearest columns in the plane. The sums are those of a random plan on these cells."""
     rng = np.random.default_rng(seed)
@@ -135,7 +141,7 @@ FAMILIES: dict[str, Family] = {
     "noise_linf": _white_noise("chebyshev"),
     **{f.__name__: f for f in (zones, bell_curves, whole_assignment)},
 }
-CAPACITATED: dict[str, Family] = {f.__name__: f for f in (allocation, bids)}
+CAPACITATED: dict[str, Family] = {f.__name__: f for f in (allocation, bids, seats)}
 
 
 def make(family: str, size: int, seed: int = 0) -> Instance:

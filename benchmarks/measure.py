@@ -9,12 +9,20 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from benchmarks.instances import Instance
+from benchmarks.instances import Instance, Routes
 
 MARGINS = 1e-8
 # A call is repeated, and its best time taken, until it has run so often or for so long.
 REPEATS, REPEAT_SECONDS = 20, 1.0
+
+
+class Solver(NamedTuple):
+    """The call to time, and what turns its answer into a dense or sparse matrix afterwards."""
+
+    call: Callable[[], Any]
+    plan: Callable[[Any], Any] = lambda answer: answer
 
 
 class Timing(NamedTuple):
@@ -44,8 +52,8 @@ def in_child(work: Callable[[Callable[[Any], None]], None], seconds: float | Non
     return None
 
 
-def timed(call: Callable[[], np.ndarray], instance: Instance, seconds: float | None = None) -> Timing:
-    """The best time of a call that returns a dense plan. Every plan is checked here, the same way."""
+def timed(solver: Solver, instance: Instance | Routes, seconds: float | None = None) -> Timing:
+    """The best time of a call. Every plan is checked here, the same way."""
 
     def work(send: Callable[[Any], None]) -> None:
         warnings.simplefilter("ignore")
@@ -53,12 +61,15 @@ def timed(call: Callable[[], np.ndarray], instance: Instance, seconds: float | N
         times: list[float] = []
         while len(times) < REPEATS and sum(times) < REPEAT_SECONDS:
             plan, began = None, time.perf_counter()
-            plan = call()
+            plan = solver.call()
             times.append(time.perf_counter() - began)
             send(None)
+        plan, costs = solver.plan(plan), instance.costs
+        if isinstance(instance, Routes):
+            costs = csr_array((costs, (instance.i, instance.j)), plan.shape)
         error = max(np.abs(plan.sum(axis) - sums).sum() for axis, sums in ((1, instance.rows), (0, instance.columns)))
-        sound = error <= MARGINS and plan.min() >= 0
-        send(Timing(min(times), float((plan * instance.costs).sum())) if sound else Timing(np.inf))
+        sound = error <= MARGINS * instance.rows.sum() and plan.min() >= 0
+        send(Timing(min(times), float((plan * costs).sum())) if sound else Timing(np.inf))
 
     sent = in_child(work, seconds)
     return Timing(np.inf, stopped=True) if sent is None else (sent and sent[-1]) or Timing(np.inf)

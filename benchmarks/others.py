@@ -70,7 +70,7 @@ def memory_and_growth() -> Iterator[Line]:
     for family in ("points", "random"):
         small, large = make(family, 1265), make(family, 4000)
         for share in (0.0, 1e-2, 1e-3, 1e-4):
-            calls = [solvers.ours(instance, share * np.ptp(instance.costs) or None) for instance in (small, large)]
+            calls = [solvers.ours(instance, share * np.ptp(instance.costs) or None).call for instance in (small, large)]
             calls[0]()
             (less_time, less), (more_time, more) = (
                 np.min([seconds_and_bytes(call) for _ in range(3)], axis=0) for call in calls

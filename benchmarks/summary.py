@@ -6,46 +6,52 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+TITLES = {
+    "exact": "exact, against POT emd",
+    "assignment": "assignment, against SciPy",
+    "capacities": "capacities, against OR-Tools",
+    "nearest": "nearest neighbours, against OR-Tools",
+    "quadratic": "quadratic, against RegOT",
+    "capped_entropy": "entropy with capacities, against none",
+    "entropy": "entropy, against POT and RegOT",
+}
 
-def _ratio(line: pd.Series) -> str:
-    return f"{'' if line['peer'] else '> '}{line['ratio']:.{0 if line['ratio'] >= 10 else 1}f}"
+
+def _entry(line: pd.Series) -> str:
+    milliseconds, ratio = 1e3 * line["seconds"], line["ratio"]
+    shown = f"{ratio:.{0 if ratio >= 10 else 1 if ratio >= 1 else 2}f}"
+    return f"{milliseconds:,.{0 if milliseconds >= 10 else 1}f} ({'' if line['peer'] else '> '}{shown})"
 
 
 def markdown(results: pd.DataFrame) -> str:
-    """For each instance, our milliseconds and in brackets the speed-up; then the geometric means."""
-    entries = results.assign(entry=[f"{1e3 * line['seconds']:,.0f} ({_ratio(line)})" for _, line in results.iterrows()])
-    table = entries.pivot(index=["size", "family"], columns="eta", values="entry").sort_index(axis=1, ascending=False)
-    lines = ["| size | instance | " + " | ".join(f"eta {eta:g}" if eta else "exact" for eta in table) + " |"]
-    lines += ["|--:|---|" + "--:|" * table.shape[1]]
-    lines += [f"| {size:,} | {family} | {' | '.join(row)} |" for (size, family), row in table.iterrows()]
-    for name, part in (
-        ("regularized", results[results["eta"] > 0]),
-        ("exact, 1,000 and larger", results.query("eta == 0 and size >= 1000")),
-    ):
-        if len(part):
-            mean, bounds = np.exp(np.log(part["ratio"]).mean()), (part["peer"] == "").sum()
-            lines += ["", f"{name}: geometric mean {mean:.1f}, worst {part['ratio'].min():.2f}"]
-            lines += [f"({bounds} of these {len(part)} ratios are lower bounds)"]
+    """For each instance, our milliseconds and in brackets the speed-up; then the geometric means by size."""
+    lines = []
+    for race, part in results.groupby("race", sort=False):
+        names = [family + (f", eta {eta:g}" if eta else "") for family, eta in zip(part["family"], part["eta"])]
+        entries = part.assign(name=names, entry=[_entry(line) for _, line in part.iterrows()])
+        table = entries.pivot(index="name", columns="size", values="entry").reindex(dict.fromkeys(names)).fillna("")
+        table.loc["geometric mean"] = [f"({np.exp(np.log(x).mean()):.2g})" for _, x in part.groupby("size")["ratio"]]
+        lines += ["", f"| {TITLES[race]} | " + " | ".join(f"{size:,}" for size in table) + " |"]
+        lines += ["|---|" + "--:|" * table.shape[1]]
+        lines += [f"| {name} | {' | '.join(row)} |" for name, row in table.iterrows()]
     return "\n".join(lines)
 
 
 def draw(results: pd.DataFrame, path: Path) -> None:
-    etas, families = sorted(set(results["eta"]), reverse=True), list(dict.fromkeys(results["family"]))
-    figure = Figure(figsize=(2.6 * len(etas) + 1, 3.6), layout="constrained")
-    for axes, eta in zip(figure.subplots(1, len(etas), sharex=True, sharey=True, squeeze=False)[0], etas):
-        for k, (size, part) in enumerate(results[results["eta"] == eta].groupby("size")):
-            heights, finished = part["family"].map(families.index) + 0.22 * (k - 1), part["peer"] != ""
-            axes.plot(part["ratio"][finished], heights[finished], "o", color=f"C{k}", label=f"size {size:,}")
-            axes.plot(part["ratio"][~finished], heights[~finished], ">", color=f"C{k}", fillstyle="none")
-        axes.axvline(1, color="black", linewidth=1)
-        axes.grid(axis="x", alpha=0.3)
-        axes.set(
-            xscale="log", title=f"eta = {eta:g} of the spread" if eta else "exact", ylim=(len(families) - 0.5, -0.5)
-        )
-        axes.set_yticks(range(len(families)), [family.replace("_", " ") for family in families])
-        axes.xaxis.set_major_formatter("{x:g}")
-    figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=3, frameon=False)
-    figure.supxlabel(
-        "times faster than the fastest peer (a triangle is a lower bound: no peer finished)", fontsize="medium"
-    )
+    groups = results.groupby("race", sort=False)
+    figure = Figure(figsize=(9, 0.55 * len(groups) + 1.3), layout="constrained")
+    axes = figure.subplots()
+    bands = {"under 200": (0, 199), "200 to 999": (200, 999), "1,000 and more": (1000, np.inf)}
+    for k, (label, band) in enumerate(bands.items()):
+        part = results[results["size"].between(*band)]
+        heights, finished = part["race"].map(list(groups.groups).index) + 0.22 * (k - 1), part["peer"] != ""
+        axes.plot(part["ratio"][finished], heights[finished], "o", color=f"C{k}", alpha=0.6, label=f"size {label}")
+        axes.plot(part["ratio"][~finished], heights[~finished], ">", color=f"C{k}", fillstyle="none")
+    axes.axvline(1, color="black", linewidth=1)
+    axes.grid(axis="x", alpha=0.3)
+    axes.set(xscale="log", ylim=(len(groups) - 0.5, -0.5))
+    axes.set_xlabel("times as fast as the peer (a triangle is a lower bound: no peer finished)")
+    axes.set_yticks(range(len(groups)), [TITLES[race] for race in groups.groups])
+    axes.xaxis.set_major_formatter("{x:g}")
+    figure.legend(loc="outside upper center", ncols=3, frameon=False)
     figure.savefig(path, dpi=110)

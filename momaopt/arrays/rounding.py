@@ -60,7 +60,7 @@ class ExactDuals(NamedTuple):
 
     def rounded(self) -> tuple[Array, Array]:
         """The nearest floats; infinite where a dual is beyond them."""
-        return self.unit * self.rows.sum(axis=0), self.unit * self.columns.sum(axis=0)
+        return self.unit * accurate_sum(list(self.rows)), self.unit * accurate_sum(list(self.columns))
 
     def shifted(self, parts: Array) -> "ExactDuals":
         """With a number, given by its parts, added to every lambda and taken off every mu."""
@@ -69,5 +69,5 @@ class ExactDuals(NamedTuple):
     def reduced(self, gain: Array, i: Array, j: Array) -> Array:
         """gain - lambda_i - mu_j."""
         allowed = gain > -np.inf
-        prices = [-(rows[i] + columns[j]) for rows, columns in zip(self.rows, self.columns)]
+        prices = [-part for rows, columns in zip(self.rows, self.columns) for part in two_sum(rows[i], columns[j])]
         return np.where(allowed, self.unit * accurate_sum([*prices, np.where(allowed, gain / self.unit, 0.0)]), -np.inf)

@@ -77,7 +77,8 @@ def _gaps(program: Program, answer: Answer, achieved: Feasibility, tolerance: fl
         gaps = _concave_gaps(curve, x, reduced, noise, np.minimum(capacity, 2 * smaller_sum))
         row_unit, column_unit = _widths(program, answer, achieved)
     light = smaller_sum / program.mass < LIGHT
-    light_gap, gaps[light] = float(np.nansum(gaps[light])), 0.0
+    # Where a level overflows, the amount is subnormal, and all that it can lose is its gain.
+    light_gap, gaps[light] = float(np.where(gaps < np.inf, gaps, np.abs(reduced) * x)[light].sum()), 0.0
     row_gaps, column_gaps = cells.row_sums(gaps), cells.column_sums(gaps)
 
     if program.limits is not None:

@@ -67,7 +67,7 @@ class Basis:
         """List a plan's allowed cells, the full ones first. Returns how many are full."""
         (cells, amounts), rows = plan.used(), self.rows
         positions = self.network.cells.positions(cells.i, cells.j)
-        capacity = rows.capacity[positions] if len(rows.capacity) else np.full(len(positions), np.inf)
+        capacity = rows.capacity[np.minimum(positions, len(rows.capacity) - 1)]
         usable, full = (positions >= 0) & (rows.gain[positions] > -np.inf), amounts >= capacity
         k = np.concatenate([np.flatnonzero(usable & full), np.flatnonzero(usable & ~full)])
         self._append(cells.i[k], cells.n + cells.j[k], rows.gain[positions[k]], capacity[k], positions[k])
@@ -153,7 +153,8 @@ def _rows(network: Network) -> Rows:
     listed = isinstance(cells, Listed)
     start = cells.row_starts if listed else np.arange(0, cells.size + 1, cells.m)
     column = cells.j.astype(np.int64, copy=False) if listed else np.empty(0, np.int64)
-    capacity = np.empty(0) if network.capacity is None else network.capacity
+    capacity = np.array([np.inf]) if network.capacity is None else network.capacity
+    capacity = capacity if any(capacity.strides) else np.array(capacity.flat[:1])
     # Neighbouring rows often want the same columns, and a block search does better among strangers.
     order = np.argsort(np.arange(cells.n) * GOLDEN % 1)
     return Rows(*map(_read_only, (start, column, network.gain, capacity)), np.zeros(cells.size, bool), order)

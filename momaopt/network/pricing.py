@@ -28,7 +28,7 @@ class Rows(NamedTuple):
     start: Array  # the position of each row's first cell, and then the number of cells
     column: Array  # by position; empty if every row has every column
     gain: Array
-    capacity: Array  # empty if there are none
+    capacity: Array  # by position, or one for all cells
     listed: Array  # whether the cell is on the shortlist
     order: Array  # in which the rows are priced
 
@@ -164,6 +164,6 @@ def add_arc(rows: Rows, i: int, cell: int, y: Potentials, arcs: Arcs, count: int
     head = len(rows.start) - 1 + (rows.column[cell] if len(rows.column) else cell - rows.start[i])
     arcs.tail[count], arcs.head[count], arcs.cell[count], arcs.state[count] = i, head, cell, EMPTY
     arcs.gain[count], arcs.reduced[count] = rows.gain[cell], reduced_gain(y, rows.gain[cell], i, head)
-    arcs.capacity[count] = rows.capacity[cell] if len(rows.capacity) else np.inf
+    arcs.capacity[count] = rows.capacity[min(cell, len(rows.capacity) - 1)]
     rows.listed[cell] = True
     return count + 1

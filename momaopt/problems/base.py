@@ -10,7 +10,7 @@ import pandas as pd
 from momaopt.arrays.cells import Array, Cells
 from momaopt.errors import InputError, listing, require_choice
 from momaopt.problems import display, sums, tables, utilities
-from momaopt.problems.program import Program, Term
+from momaopt.problems.program import LIGHT, Program, Term
 from momaopt.problems.tables import Table
 from momaopt.problems.utilities import Conjugate, Linear, Utility
 
@@ -193,6 +193,8 @@ class Problem:
             i, j = self._cells.i, self._cells.j
             largest = np.minimum(self._r[i] / self._q[j], self._c[j] / self._p[i])
             largest = np.minimum(largest, np.inf if self._capacity is None else self._capacity)
+            # Amounts that are all but zero underflow, and say nothing of the utility.
+            largest = np.where(largest / (self._r.sum() or 1.0) < LIGHT, 0.0, largest)
             place = self._table(self._signed).place
             utilities.at_cells(result, i, j)._check(np.where(self._signed > -np.inf, largest, 0.0), place)
         return result

@@ -115,13 +115,15 @@ def signed_values(table: Table, sign: float, allowed: Any) -> tuple[Array, bool]
 
 
 def capacities(table: Table, capacity: Any, signed: Array) -> Array | None:
-    """A new array of capacities, or None if no cell has one."""
+    """A new array of capacities, or None if no cell has one. One number for all cells is held once."""
     if capacity is None:
         return None
     if isinstance(capacity, Table) or labels.shape_of(capacity, "capacity"):
         given = table.align(capacity, "capacity")
     else:
-        given = labels.floats(capacity, "capacity", lambda _: "every cell")
+        given = labels.floats(capacity, "capacity", lambda _: "every cell").copy()
+        if 0 <= given < np.inf and signed.min(initial=0.0) > -np.inf:
+            return np.broadcast_to(given, signed.shape)
     limits = np.where(signed > -np.inf, given, np.inf)
     labels.refuse(~(limits >= 0), limits, table.place, "capacity", "Give zero or more, or inf for no limit.")
     return limits if (limits < np.inf).any() else None

@@ -1,18 +1,16 @@
-"""Any regularized or strictly concave problem, by the tuned scaling iteration."""
+"""Any regularized or strictly concave problem: by the scaling iteration, and where that stalls, by interior points."""
 
 import numpy as np
 
-from momaopt.arrays.rounding import less_both
 from momaopt.problems.program import Answer
-from momaopt.solvers import shortlist
-from momaopt.solvers.iteration.continuation import Pace, iterate
 from momaopt.run import Run, Start
+from momaopt.solvers import shortlist
+from momaopt.solvers.interior import pricing
+from momaopt.solvers.iteration.continuation import iterate
 from momaopt.standard.form import Form
 
-# Loose stages are fast, but can put off a long way that is hard to go at a small eta. Tight ones follow the path.
-BRISK, CAREFUL = Pace(stage_goal=0.1, patience=150), Pace(stage_goal=1e-8, patience=500, by_blocks=True)
-# Duals beyond this many spreads come from an offset or a stand-in cost, which rounds the other values away.
-HUGE_DUALS = 1e6
+# Duals beyond this many spreads come from an offset, a big-M or a poor start, and round the ordinary gains away.
+HUGE_DUALS = 1e3
 
 
 def solve(form: Form, run: Run) -> Answer:
@@ -20,31 +18,29 @@ def solve(form: Form, run: Run) -> Answer:
 
 
 def solve_from(form: Form, run: Run, start: Start | None) -> Answer:
-    """Iterate from the start, if any; failing that, from nothing; failing that, from the linear problem's duals."""
+    """Iterate from the start, if any; failing that, from nothing; failing that, from the linear problem's optimum."""
     for attempt in [None] if start is None else [start, None]:
-        answer, converged = iterate(form, run, run.tolerance, attempt, BRISK)
-        if run.exhausted or (converged and not _too_large(form, answer, attempt is not None)):
+        answer, converged = iterate(form, run, attempt)
+        if run.exhausted or (converged and not _huge(form, answer)):
             return answer
 
-    _, lam, mu, exact = shortlist.solve_from(form, run, None)
+    linear = shortlist.solve_from(form, run, None)
     if run.exhausted:
         return answer
-    gain, zero = exact.reduced(form.gain, form.cells.i, form.cells.j), Start(0 * lam, 0 * mu, np.inf)
-    for _ in range(3):
-        plan, row_rise, column_rise, _ = iterate(form.with_gain(gain), run, run.tolerance, zero, CAREFUL).answer
-        lam, mu = lam + row_rise, mu + column_rise
-        # If the exact duals were not unique, these may lie far from them; then reduce the gains again.
-        if run.exhausted or not np.abs(row_rise).max() + np.abs(column_rise).max() > 1e3 * form.resolution:
-            break
-        gain = less_both(form.gain, lam[form.cells.i], mu[form.cells.j])
-    return Answer(plan, lam, mu)
+    assert linear.exact is not None
+    if _huge(form, linear):
+        gain = linear.exact.reduced(form.gain, form.cells.i, form.cells.j)
+        rest, converged = iterate(reduced := form.with_gain(gain), run, None)
+        if run.exhausted or (converged and not _huge(reduced, rest)):
+            return Answer(rest.plan, linear.row_duals + rest.row_duals, linear.column_duals + rest.column_duals)
+    return pricing.solve(form, linear, run)
 
 
-def _too_large(form: Form, answer: Answer, started: bool) -> bool:
-    """Whether a poor start, an offset or a stand-in cost has left the duals too large for the ordinary values."""
-    size = np.abs(answer.row_duals).max() + np.abs(answer.column_duals).max()
-    ordinary = max(form.resolution, form.eta or 0.0)
-    offsets = np.abs(form.profile.rows).max() + np.abs(form.profile.columns).max()
-    if size <= min(HUGE_DUALS * ordinary, max(1e3 * ordinary, 8 * offsets)):
+def _huge(form: Form, answer: Answer) -> bool:
+    if form.cells.m == form.dummy:
         return False
-    return started or bool(np.abs(form.gain[form.gain > -np.inf]).max() > 1e3 * form.resolution)
+    size = np.abs(answer.row_duals).max() + np.abs(answer.column_duals).max()
+    i, j = int(np.argmax(form.row_sums)), int(np.argmax(form.column_sums[: form.cells.m - form.dummy]))
+    assert form.curve is not None
+    amount = np.array(min(form.row_sums[i], form.column_sums[j]))
+    return not size <= HUGE_DUALS * max(form.resolution, float(amount * form.curve(i, j).stiffness(amount)))

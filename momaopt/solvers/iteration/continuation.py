@@ -9,7 +9,7 @@ import numpy as np
 from momaopt.arrays.cells import Array, Grid, Listed, Plan
 from momaopt.problems.program import Answer
 from momaopt.solvers.iteration.entropic import Depth, entropic_point
-from momaopt.solvers.iteration.general import Response, general_point
+from momaopt.solvers.iteration.general import Stage, first_row_duals, general_point
 from momaopt.solvers.iteration.newton import Newton
 from momaopt.solvers.iteration.point import Point, Table
 from momaopt.run import Run, Start
@@ -19,17 +19,12 @@ from momaopt.standard.form import Form
 FIRST_STAGE, FACTOR = 0.01, 5.0
 # Before the last stage, a kernel holds the cells down to this many etas below the stage's tolerance.
 STAGE_DEPTH = 6.0
-# The last kernel of a rough solve names the cells that are worth a look, so it goes deeper than the plan needs.
-ROUGH_DEPTH = 25.0
-
-
-class Pace(NamedTuple):
-    """The tolerance of the stages before the last, and the iterations after which a stage is given up."""
-
-    stage_goal: float
-    patience: int
-    rough: bool = False  # whether the last stage, too, may leave out cells without proof that they do not matter
-    by_blocks: bool = False  # whether to fall back on `blocks`
+# The tolerance of the stages before the last.
+STAGE_GOAL = 0.1
+# A working set reaches this many widths beyond the cells in use.
+MARGIN = 1.0
+# Below this share of the spread, a cell is so nearly linear that the stages would be too many.
+NARROWEST = 1e-9
 
 
 class Outcome(NamedTuple):
@@ -37,18 +32,15 @@ class Outcome(NamedTuple):
     converged: bool
 
 
-def iterate(form: Form, run: Run, tolerance: float, start: Start | None, pace: Pace) -> Outcome:
-    """Solve a concave form."""
+def iterate(form: Form, run: Run, start: Start | None) -> Outcome:
+    """Solve a concave form, or give up once a stage has taken too long."""
     table = Table.of(form)
-    # Where few cells join the lines, the duals have long chains to settle.
-    pace = pace._replace(patience=pace.patience + 3 * math.isqrt(min(table.cells.n, table.cells.m)))
     if table.cells.m == 0:
         assert table.floor is not None
         return Outcome(Answer(Plan(form.cells, np.zeros(form.gain.shape)), table.floor, np.zeros(1)), True)
-    with np.errstate(all="ignore"):
-        stages = _entropic if form.eta is not None and form.capacity is None else _general
-        point, converged = stages(form, table, Newton(table, run, pace.by_blocks), tolerance / 2, start, pace)
-        lam, mu, (cells, amounts) = point.lam, point.mu, point.plan()
+    stages = _entropic if form.eta is not None and form.capacity is None else _general
+    point, converged = stages(form, table, Newton(table, run), run.tolerance / 2, start)
+    lam, mu, (cells, amounts) = point.lam, point.mu, point.plan()
     if form.dummy:
         mu = np.append(mu, 0.0)
         if isinstance(cells, Grid):
@@ -71,6 +63,11 @@ def _predicted(solved: list[tuple[float, Array]], width: float) -> Array:
     return (last_mu - older_mu) * ((width - last) / (last - older))
 
 
+def _patience(table: Table) -> int:
+    """The iterations that a stage may take. Where few cells join many lines, the duals have long chains to settle."""
+    return 30 + 3 * math.isqrt(min(table.cells.n, table.cells.m))
+
+
 def _first_width(table: Table) -> float:
     """A stage at which each line still has several cells in play."""
     return table.spread * max(FIRST_STAGE, min(0.3, max(table.cells.n, table.cells.m) / table.cells.size))
@@ -82,9 +79,7 @@ def _first_duals(form: Form, table: Table, start: Start | None) -> Array:
     return form.profile.columns[: table.cells.m] - (form.profile.columns[-1] if form.dummy else 0.0)
 
 
-def _entropic(
-    form: Form, table: Table, newton: Newton, goal: float, start: Start | None, pace: Pace
-) -> tuple[Point, bool]:
+def _entropic(form: Form, table: Table, newton: Newton, goal: float, start: Start | None) -> tuple[Point, bool]:
     assert form.eta is not None
     first = _first_width(table)
     if start is not None:
@@ -94,17 +89,17 @@ def _entropic(
     mu = _first_duals(form, table, start) + (0.0 if start and start.eta else etas[0] * lightness)
     # All the cells left out of a line, together, stay below the tolerance.
     full = math.log(max(table.cells.n, table.cells.m) / goal)
-    stage_depth = Depth(min(full, STAGE_DEPTH - math.log(pace.stage_goal)), 0.0)
-    last_depth = Depth(ROUGH_DEPTH, 0.0) if pace.rough else Depth(full, full)
+    stage_depth = Depth(min(full, STAGE_DEPTH - math.log(STAGE_GOAL)), 0.0)
+    last_depth = Depth(full, full)
     solved: list[tuple[float, Array]] = []
     kernel = None
     for eta in etas:
         if solved:
             mu = mu + (_predicted(solved, eta) if len(solved) > 1 else (eta - solved[0][0]) * lightness)
-        last_iteration = newton.run.iterations + pace.patience
+        last_iteration = newton.run.iterations + _patience(table)
         is_last = eta == etas[-1]
-        depth, stage_goal = (last_depth, goal) if is_last else (stage_depth, max(pace.stage_goal, goal))
-        for _ in range(pace.patience):
+        depth, stage_goal = (last_depth, goal) if is_last else (stage_depth, max(STAGE_GOAL, goal))
+        for _ in range(_patience(table)):
             point = entropic_point(table, mu, eta, depth, kernel)
             point, converged = newton.converge(point, eta, stage_goal, last_iteration)
             kernel, mu = point.kernel, point.mu
@@ -116,29 +111,33 @@ def _entropic(
     return point, converged
 
 
-def _general(
-    form: Form, table: Table, newton: Newton, goal: float, start: Start | None, pace: Pace
-) -> tuple[Point, bool]:
-    response = Response.of(table, form.curve, max(1e-4 * min(goal, 1e-6), 1e-15))
-    narrowest = float(response.natural_width.min())
+def _general(form: Form, table: Table, newton: Newton, goal: float, start: Start | None) -> tuple[Point, bool]:
+    assert form.curve is not None
+    last = Stage(table, form.curve, 0.0, goal)
+    narrowest = min(float(widths.min()) for widths in last.line_widths)
     eta = newton.run.etas[-1] if newton.run.etas else 1.0
-    first = max(0.1 * table.spread, _first_width(table))
+    first = _first_width(table) if form.eta is not None else max(0.1 * table.spread, _first_width(table))
     if start is not None:
         first = min(first, narrowest * (FACTOR**2 if start.eta is None else start.eta / eta / 2))
     widths = ladder(first, narrowest)
-    mu = _first_duals(form, table, start)
-    point = general_point(replace(response, least_width=widths[0]), mu)
+    mu, converged = _first_duals(form, table, start), False
     solved: list[tuple[float, Array]] = []
     for width in widths:
-        if solved:
-            point = point.widened(width)
-        if len(solved) > 1:
-            point = point.moved(_predicted(solved, width))
-        stage_goal = goal if width == widths[-1] else max(pace.stage_goal, goal)
-        point, converged = newton.converge(
-            point, eta * width / narrowest, stage_goal, newton.run.iterations + pace.patience
-        )
-        if not converged:
-            break
-        solved.append((width, point.mu))
-    return point, converged and point.is_faithful()
+        is_last = width == widths[-1]
+        stage = last if is_last else replace(last, width=width, goal=max(STAGE_GOAL, goal))
+        mu = mu + _predicted(solved, width) if len(solved) > 1 else mu
+        lam, margin = first_row_duals(stage, mu), MARGIN
+        last_iteration = newton.run.iterations + _patience(table)
+        while True:
+            point = general_point(stage, lam, mu, margin)
+            if narrowest < NARROWEST * table.spread:
+                return point, False
+            point, converged = newton.converge(point, eta * width / narrowest, stage.goal, last_iteration)
+            lam, mu, margin = point.lam, point.mu, 2 * margin
+            last_iteration -= 1
+            if converged and not point.stale and (not is_last or point.is_exact()):
+                break
+            if newton.run.exhausted or newton.run.iterations >= last_iteration or point.working.positions is None:
+                return point, False
+        solved.append((width, mu))
+    return point, converged

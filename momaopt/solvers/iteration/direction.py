@@ -55,6 +55,13 @@ class Directions:
         self.lessons: deque[Lesson] = deque(maxlen=MOST_LESSONS)
 
     def __call__(self, curvature: Curvature, damping: Array, excess: Array, sums: Array, accuracy: float) -> Array:
+        """The direction; no step at all if a factorization breaks down, as it can far from the solution."""
+        try:
+            return self._solve(curvature, damping, excess, sums, accuracy)
+        except (np.linalg.LinAlgError, RuntimeError):
+            return np.zeros(len(excess))
+
+    def _solve(self, curvature: Curvature, damping: Array, excess: Array, sums: Array, accuracy: float) -> Array:
         cells = curvature.cells
         n, m = cells.n, cells.m
         if m <= ALWAYS_DIRECT:

@@ -64,7 +64,7 @@ class EntropicPoint:
     """A `Point` with mu = kernel.mu - eta log v, and likewise lambda and u."""
 
     row_error = 0.0
-    headway = 0.4
+    sweep_rate = 0.4
 
     def __init__(self, kernel: Kernel, log_v: Array) -> None:
         self.kernel, self.log_v, self.v = kernel, log_v, np.exp(log_v)
@@ -86,7 +86,7 @@ class EntropicPoint:
         return self.kernel.mu - self.kernel.eta * self.log_v
 
     @property
-    def worn(self) -> bool:
+    def stale(self) -> bool:
         return max(self.log_v.max(), 0.0) - min(self.log_v.min(), 0.0) > min(
             DENSE_RANGE, 2 * max(self.kernel.depth, LEAST_DEPTH)
         )

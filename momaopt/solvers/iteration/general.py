@@ -1,180 +1,208 @@
-"""Points for any concave term, with bounds: x_ij = clip(F_ij(lambda_i + mu_j), 0, capacity), by root finding."""
+"""Points for any concave term, with bounds: x_ij = clip(F_ij(lambda_i + mu_j), 0, capacity), by root finding.
 
-from dataclasses import dataclass, replace
+The work is done on a working set: the cells that carry something at the duals where it was chosen, or soon might.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
 
-from momaopt.arrays.cells import Array, Cells, Plan, pick
+from momaopt.arrays import threads
+from momaopt.arrays.cells import Array, Block, Cells, Grid, Plan, pick, union
 from momaopt.arrays.products import Bands
 from momaopt.arrays.roots import increasing_root
-from momaopt.arrays.rounding import EPSILON, less_both, two_sum
+from momaopt.arrays.rounding import less_both
 from momaopt.problems.program import Curve
 from momaopt.solvers.iteration.point import Curvature, Table
 
+# A table of up to so many cells is taken whole, and so is one of which more than this share matters.
+SMALL_TABLE, DENSE_SHARE = 10_000, 0.5
+# A working set is stale once a dual has fallen by this many margins.
+REACH = 4.0
+
 
 @dataclass(frozen=True, eq=False)
-class Response:
-    """How the amounts answer to their *excess*: the reduced gain, less the level at which a cell opens.
+class Stage:
+    """A concave problem in which each cell's response is widened to at least ``width``.
 
-    A stage of the continuation widens each cell's response to at least ``least_width``.
+    A cell's *width* is the change in its reduced gain that would about double a typical amount. Its *excess* is its
+    reduced gain less the level at which it opens, if that is finite.
     """
 
     table: Table
-    cells: Cells
-    gain: Array
-    curve: Curve
-    capacity: Array | None
-    opening: Any  # the level at zero, or 0 where that is infinite
-    natural_width: Array
-    accuracy: float
-    least_width: float = 0.0
+    curve: Callable[[Any, Any], Curve]
+    width: float
+    goal: float  # the share by which the sums may be off
 
-    @staticmethod
-    def of(table: Table, curve_at: Any, accuracy: float) -> "Response":
-        cells, gain, capacity = table.cells, table.gain, table.capacity
-        is_open = gain > -np.inf if capacity is None else (gain > -np.inf) & (capacity > 0)
-        if not is_open.all():
-            positions = np.flatnonzero(is_open)
-            cells, gain = cells.at(positions), pick(gain, positions)
+    def natural_width(self, i: Any, j: Any) -> Array:
+        typical = np.minimum(self.table.row_sums[i], self.table.column_sums[j]) / 2
+        width = typical * self.curve(i, j).stiffness(typical)
+        return np.where((width > 0) & (width < np.inf), width, self.table.spread)
+
+    @cached_property
+    def line_widths(self) -> tuple[Array, Array]:
+        """By row and by column, the width of the cell with the heaviest partner."""
+        table, i, j = self.table, np.arange(self.table.cells.n), np.arange(self.table.cells.m)
+        by_row = self.natural_width(i, np.full(len(i), np.argmax(table.column_sums)))
+        by_column = self.natural_width(np.full(len(j), np.argmax(table.row_sums)), j)
+        return np.maximum(by_row, self.width), np.maximum(by_column, self.width)
+
+    def level(self, i: Any, j: Any, amounts: Array) -> Array:
+        """The reduced gain at which cells carry these amounts, if they are typical or the term has no opening."""
+        curve = self.curve(i, j)
+        opening = _opening(curve)
+        stretch = np.fmax(1.0, self.width / (amounts * curve.stiffness(amounts)))
+        return opening + (curve.level(amounts) - opening) * stretch
+
+    def matters(self, lam: Array, mu: Array, margin: float) -> Array:
+        """The positions of the cells that would matter to a sum if their duals fell by ``margin`` widths between them."""
+        table, cells, (row_width, column_width) = self.table, self.table.cells, self.line_widths
+        lightest = min(table.row_sums.min(), table.column_sums.min())
+        trace = np.array(0.1 * self.goal / max(cells.n, cells.m) * lightest)
+        lam, mu = lam - margin / 2 * row_width, mu - margin / 2 * column_width
+
+        def test(block: Block) -> Array:
+            gain, curve = table.gain[block.part], self.curve(block.i, block.j)
+            bar = np.minimum(self.level(block.i, block.j, trace), _opening(curve))
+            return np.subtract(gain, mu[block.j], out=threads.scratch(gain)) > lam[block.i] + bar
+
+        return cells.select(test)
+
+
+def _opening(curve: Curve) -> Array:
+    level = curve.level(np.zeros(()))
+    return np.where(np.isfinite(level), level, 0.0)
+
+
+class WorkingSet:
+    """Some cells of a stage, with their excess at the duals (lam, mu)."""
+
+    def __init__(self, stage: Stage, lam: Array, mu: Array, margin: float) -> None:
+        self.stage, self.lam, self.mu = stage, lam, mu
+        table = stage.table
+        self.positions = positions = self._chosen(margin) if table.cells.size > SMALL_TABLE else None
+        if positions is None or len(positions) > DENSE_SHARE * table.cells.size:
+            self.positions, positions, margin = None, np.flatnonzero(table.gain > -np.inf), np.inf
+        self.cells: Cells = table.cells
+        gain, capacity = table.gain, table.capacity
+        if len(positions) < table.cells.size:
+            self.cells, gain = table.cells.at(positions), pick(gain, positions)
             capacity = None if capacity is None else pick(capacity, positions)
-        curve = curve_at(cells.i, cells.j)
-        typical = np.minimum(table.row_sums[cells.i], table.column_sums[cells.j]) / 2
-        width = typical * curve.stiffness(typical)
-        level = curve.level(np.zeros(()))
-        opening = np.where(np.isfinite(level), level, 0.0)
-        width = np.where((width > 0) & np.isfinite(width), width, table.spread)
-        return Response(table, cells, gain, curve, capacity, opening, width, accuracy)
+        i, j = self.cells.i, self.cells.j
+        self.curve, self.reach = stage.curve(i, j), [REACH * margin * width for width in stage.line_widths]
+        self.excess = less_both(gain, lam[i], mu[j]) - _opening(self.curve)
+        # No feasible amount comes near 4, the total being about 1; that limit only keeps overflow away.
+        self.ceiling = 4.0 if capacity is None else np.minimum(capacity, 4.0)
+        cooling = np.minimum(1.0, stage.natural_width(i, j) / stage.width)
+        self.cooling = cooling if cooling.min() < 0.999999 * cooling.max() else float(cooling.max())
 
-    @cached_property
-    def cooling(self) -> Any:
-        return (
-            1.0
-            if self.least_width <= self.natural_width.min()
-            else np.minimum(1.0, self.natural_width / self.least_width)
-        )
+    def _chosen(self, margin: float) -> Array:
+        """The cells that matter, and for a line that has none, its best."""
+        table, cells = self.stage.table, self.stage.table.cells
+        positions = self.stage.matters(self.lam, self.mu, margin)
+        held = cells.at(positions)
+        rows, columns = np.bincount(held.i, minlength=cells.n) == 0, np.bincount(held.j, minlength=cells.m) == 0
+        if not (rows.any() or columns.any()):
+            return positions
+        others = cells.select(lambda block: rows[block.i] | columns[block.j])
+        held = cells.at(others)
+        reduced = pick(table.gain, others) - self.lam[held.i] - self.mu[held.j]
+        best = rows[held.i] & (reduced == held.row_max(reduced)[held.i])
+        best |= columns[held.j] & (reduced == held.column_max(reduced)[held.j])
+        return union(positions, others[best & (reduced > -np.inf)])
 
-    @cached_property
-    def row_width(self) -> Array:
-        return np.maximum(self.cells.row_max(self.natural_width), max(self.least_width, self.natural_width.min()))
+    def covers(self, lam: Array, mu: Array) -> bool:
+        """Whether no cell outside matters at these duals."""
+        if self.positions is None:
+            return True
+        return len(union(self.positions, self.stage.matters(lam, mu, 0.0))) == len(self.positions)
 
-    @cached_property
-    def column_width(self) -> Array:
-        return np.maximum(self.cells.column_max(self.natural_width), self.least_width)
-
-    def at(self, excess: Array) -> tuple[Array, Array]:
+    def response(self, excess: Array) -> tuple[Array, Array]:
         """The amounts and their slopes."""
-        amounts = self.curve.amount_beyond_opening(excess * self.cooling if np.ndim(self.cooling) else excess)
-        bounded = self.capacity is not None or not 0 < amounts.min() <= amounts.max() < self._ceiling
-        if bounded:
-            np.minimum(amounts, self._ceiling, out=amounts)
+        cooled = np.ndim(self.cooling) or self.cooling != 1
+        amounts = self.curve.amount_beyond_opening(excess * self.cooling if cooled else excess)
+        np.minimum(amounts, self.ceiling, out=amounts)
         slopes = self.cooling / self.curve.stiffness(amounts)
-        if bounded or not slopes.max() < np.inf:
-            np.putmask(slopes, ~((amounts > 0) & (amounts < self._ceiling) & (slopes < np.inf)), 0.0)
-        return amounts, slopes
-
-    @cached_property
-    def _ceiling(self) -> Any:
-        """No feasible amount comes near 4, the total being about 1; that limit only keeps overflow away."""
-        return 4.0 if self.capacity is None else np.minimum(self.capacity, 4.0)
-
-
-class Duals(NamedTuple):
-    """A vector that many steps add to, with the rounding errors of those additions kept apart."""
-
-    rounded: Array
-    error: Any = 0.0
-
-    def plus(self, step: Array) -> "Duals":
-        rounded, error = two_sum(self.rounded, step)
-        return Duals(rounded, self.error + error)
+        slopes *= (amounts > 0) & (amounts < self.ceiling)
+        return amounts, slopes if slopes.max(initial=0.0) < np.inf else np.nan_to_num(slopes, posinf=0.0)
 
 
 class GeneralPoint:
     """A `Point` that absorbs each step into the cells' excess, which so keeps its digits when it is tiny."""
 
-    worn = False
-    headway = 0.03  # a sweep costs two searches for roots, and a Newton step only one
+    sweep_rate = 0.03  # a sweep costs two searches for roots, and a Newton step only one
 
-    def __init__(
-        self, response: Response, excess: Array, lam: Duals, mu: Duals, headroom: Array | None, guess: Array
-    ) -> None:
-        """Fit the rows, starting from lambda + guess. ``headroom`` is lambda less its floor."""
-        cells, r = response.cells, response.table.row_sums
-        self.response, self._mu, self.width = response, mu, response.column_width
-        self.row_error = response.accuracy
+    def __init__(self, working: WorkingSet, excess: Array, row_rise: Array, column_rise: Array, guess: Array) -> None:
+        """Fit the rows. The duals have risen so far above those of the working set, and lambda may rise by ``guess``."""
+        stage, cells = working.stage, working.cells
+        self.working, self.column_rise = working, column_rise
+        (row_width, self.width), self.row_error = stage.line_widths, max(1e-3 * stage.goal, 1e-15)
+        floor = -np.inf if stage.table.floor is None else stage.table.floor - working.lam
+        # A row that the working set cannot fill stops at the end of its reach.
+        headroom = row_rise - np.maximum(floor, -2 * working.reach[0])
 
         def shortfall(rise: Array) -> tuple[Array, Array]:
             self.excess = excess - rise[cells.i]
-            self.amounts, self.slopes = response.at(self.excess)
-            sums, self.row_slopes = cells.row_sums(self.amounts), cells.row_sums(self.slopes)
-            self.miss, slope = _log_ratio(r, sums, self.row_slopes)
-            if headroom is None:
-                return self.miss, slope
+            self.amounts, self.slopes = working.response(self.excess)
+            self.row_slopes = cells.row_sums(self.slopes)
+            miss, slope = _log_ratio(stage.table.row_sums, cells.row_sums(self.amounts), self.row_slopes)
             # Either the row is full or lambda rests on its floor: the smaller of the two margins is zero.
-            self.headroom: Array | None = headroom + rise
-            self.resting = self.headroom / response.row_width < self.miss
-            self.miss = np.where(self.resting, self.headroom / response.row_width, self.miss)
-            return self.miss, np.where(self.resting, 1 / response.row_width, slope)
+            above = (headroom + rise) / row_width
+            self.resting = above < miss
+            self.miss = np.where(self.resting, above, miss)
+            return self.miss, np.where(self.resting, 1 / row_width, slope)
 
-        self.resting, self.headroom, self._lam = np.zeros(cells.n, bool), headroom, lam
-        # A light row can need more digits than one float holds: absorb the root, and look again.
-        for _ in range(3):
-            self._lam = self._lam.plus(increasing_root(shortfall, guess, 4 * response.row_width, response.accuracy))
-            if not np.abs(self.miss).max() > max(response.accuracy, 1e-13):
-                break
-            excess, headroom, guess = self.excess, self.headroom, np.zeros(cells.n)
+        self.row_rise = row_rise + increasing_root(shortfall, guess, 4 * row_width, self.row_error, most_steps=60)
         self.achieved = cells.column_sums(self.amounts)
 
     @property
     def lam(self) -> Array:
-        return self._lam.rounded + self._lam.error
+        return self.working.lam + self.row_rise
 
     @property
     def mu(self) -> Array:
-        return self._mu.rounded + self._mu.error
+        return self.working.mu + self.column_rise
+
+    @property
+    def stale(self) -> bool:
+        rows, columns = self.working.reach
+        return bool((self.row_rise < -rows).any() or (self.column_rise < -columns).any())
+
+    def is_exact(self) -> bool:
+        """Whether the rows are met, and no cell that matters is left out."""
+        return np.abs(self.miss).max() <= self.working.stage.goal / 2 and self.working.covers(self.lam, self.mu)
 
     @cached_property
     def _yielding(self) -> Array:
         # A row whose free cells are lost in the rounding of its sum must not force its lambda on them.
-        rigidity = 1e-14 * self.response.table.row_sums / self.response.row_width
+        stage = self.working.stage
+        rigidity = 1e-14 * stage.table.row_sums / stage.line_widths[0]
         return np.where(self.resting, 0.0, 1 / (self.row_slopes + rigidity))
 
-    def is_faithful(self) -> bool:
-        """Whether the absorbed excess still matches the duals. A detour through huge duals rounds it away."""
-        response, gain = self.response, self.response.gain
-        lam, mu = self.lam[response.cells.i], self.mu[response.cells.j]
-        drift = np.abs(less_both(gain, lam, mu) - response.opening - self.excess)
-        size = np.abs(gain) + np.abs(lam) + np.abs(mu) + np.abs(response.opening)
-        harmless = 8 * EPSILON * size + 1e-13 * response.table.resolution + 1e-7 * response.natural_width
-        return bool((drift <= np.maximum(harmless, 1e-3 * np.abs(self.excess) * (self.slopes == 0))).all())
-
     def moved(self, step: Array) -> Self:
-        cells = self.response.cells
+        cells = self.working.cells
         along = step[cells.j]
         guess = -self._yielding * cells.row_sums(self.slopes * along)
-        return type(self)(self.response, self.excess - along, self._lam, self._mu.plus(step), self.headroom, guess)
-
-    def widened(self, least_width: float) -> Self:
-        """The point at the same mu in another stage."""
-        response = replace(self.response, least_width=least_width)
-        return type(self)(response, self.excess, self._lam, self._mu, self.headroom, np.zeros(len(self.lam)))
+        return type(self)(self.working, self.excess - along, self.row_rise, self.column_rise + step, guess)
 
     def column_step(self) -> Array:
-        cells, c = self.response.cells, self.response.table.column_sums
+        working, cells, c = self.working, self.working.cells, self.working.stage.table.column_sums
+        lowest = -2 * working.reach[1] - self.column_rise
 
         def shortfall(step: Array) -> tuple[Array, Array]:
-            amounts, slopes = (
-                self.response.at(self.excess - step[cells.j]) if step.any() else (self.amounts, self.slopes)
-            )
-            return _log_ratio(c, cells.column_sums(amounts), cells.column_sums(slopes))
+            moved = step.any()
+            amounts, slopes = working.response(self.excess - step[cells.j]) if moved else (self.amounts, self.slopes)
+            miss, slope = _log_ratio(c, cells.column_sums(amounts), cells.column_sums(slopes))
+            return np.where((step <= lowest) & (miss > 0), 0.0, miss), slope
 
-        enough = np.maximum(0.05 * np.minimum(np.abs(np.log(self.achieved / c)), 1.0), self.response.accuracy)
-        return increasing_root(shortfall, np.zeros(cells.m), 4 * self.width, enough)
+        enough = np.maximum(0.2 * np.minimum(np.abs(np.log(self.achieved / c)), 1.0), self.row_error)
+        return np.maximum(increasing_root(shortfall, np.zeros(cells.m), 4 * self.width, enough, most_steps=60), lowest)
 
     def curvature(self) -> Curvature:
-        cells, slopes = self.response.cells, self.slopes
+        cells, slopes = self.working.cells, self.slopes
         if 2 * np.count_nonzero(slopes) < cells.size:
             cells, slopes = Plan(cells, slopes).used()
         left, right = np.ones(cells.n), np.ones(cells.m)
@@ -183,7 +211,7 @@ class GeneralPoint:
         )
 
     def plan(self) -> Plan:
-        return Plan(self.response.cells, self.amounts)
+        return Plan(self.working.cells, self.amounts)
 
 
 def _log_ratio(required: Array, sums: Array, slopes: Array) -> tuple[Array, Array]:
@@ -191,27 +219,20 @@ def _log_ratio(required: Array, sums: Array, slopes: Array) -> tuple[Array, Arra
     return np.log(required / sums), np.where(sums > 0, slopes / sums, 0.0)
 
 
-def general_point(response: Response, mu: Array) -> GeneralPoint:
-    """The point at mu."""
-    cells, table, gain = response.cells, response.table, response.gain
-    excess = gain - mu[cells.j] - response.opening
-    # Start each row where its best cell would carry half of what it can.
-    typical = np.minimum(table.row_sums[cells.i], table.column_sums[cells.j]) / 2
-    needed = np.nan_to_num(
-        (response.curve.level(typical) - response.opening) / response.cooling, posinf=0.0, neginf=0.0
-    )
-    lam = np.nan_to_num(cells.row_max(excess - needed), neginf=0.0)
-    if response.capacity is not None:
-        # A cell that may well be full says nothing about lambda, so go by the others if there are any.
-        roomy = response.capacity > 1.001 * table.row_sums[cells.i]
-        lam = np.where((lowest := cells.row_max(np.where(roomy, excess - needed, -np.inf))) > -np.inf, lowest, lam)
-    lam = lam if table.floor is None else np.maximum(lam, table.floor)
-    for _ in range(3):
-        excess = less_both(gain, lam[cells.i], mu[cells.j]) - response.opening
-        headroom = None if table.floor is None else lam - table.floor
-        point = GeneralPoint(response, excess, Duals(lam), Duals(mu), headroom, np.zeros(cells.n))
-        # A huge gain or loss can make for a start so far off that the row's other gains are rounded away.
-        if not np.abs(point.lam - lam).max() > 1e3 * max(table.spread, response.least_width):
-            break
-        lam = point.lam
-    return point
+def first_row_duals(stage: Stage, mu: Array) -> Array:
+    """The lambda at which each row's best cell would carry half of the row."""
+    table, cells = stage.table, stage.table.cells
+    if isinstance(cells, Grid):
+        parts = cells.map(lambda b: np.subtract(table.gain[b.part], mu, out=threads.scratch(table.gain[b.part])).max(1))
+        best = np.concatenate(parts)
+    else:
+        best = cells.row_max(table.gain - mu[cells.j])
+    level = stage.level(np.arange(cells.n), np.zeros(cells.n, int), table.row_sums / 2)
+    return np.nan_to_num(best - level, posinf=0.0, neginf=0.0)
+
+
+def general_point(stage: Stage, lam: Array, mu: Array, margin: float) -> GeneralPoint:
+    """The point at mu, on a new working set. ``lam`` is a guess."""
+    lam = lam if stage.table.floor is None else np.maximum(lam, stage.table.floor)
+    working = WorkingSet(stage, lam, mu, margin)
+    return GeneralPoint(working, working.excess, np.zeros(len(lam)), np.zeros(len(mu)), np.zeros(len(lam)))

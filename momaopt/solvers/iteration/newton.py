@@ -1,4 +1,4 @@
-"""Solve one stage: the paper's sweeps while they make headway, then damped Newton steps on mu.
+"""Solve one stage: the paper's sweeps while they converge fast, then damped Newton steps on mu.
 
 The sweeps stagnate when the plan nearly falls apart into blocks, because a block's duals then have far to go and move
 by little each time. Newton's step moves the whole block at once.
@@ -7,13 +7,10 @@ by little each time. Newton's step moves the whole block at once.
 import numpy as np
 
 from momaopt.arrays.cells import Array
-from momaopt.solvers.iteration import blocks
 from momaopt.solvers.iteration.direction import Directions
 from momaopt.solvers.iteration.point import AnyPoint, Point, Table
 from momaopt.run import Run
 
-# After so many steps that do not halve the error, blocks are balanced instead, if that is allowed.
-IDLE_STEPS = 8
 # The trust radius, in widths.
 FIRST_RADIUS, LARGEST_RADIUS = 8.0, 1e30
 
@@ -28,33 +25,26 @@ def criterion(achieved: Array, required: Array) -> float:
 class Newton:
     """The iteration's memory from stage to stage."""
 
-    def __init__(self, table: Table, run: Run, by_blocks: bool) -> None:
-        self.by_blocks = by_blocks and table.cells.m <= blocks.MOST_COLUMNS
+    def __init__(self, table: Table, run: Run) -> None:
         self.sums, self.run, self.directions = table.column_sums, run, Directions()
         self.radius, self.spread = np.full(table.cells.m, FIRST_RADIUS), table.spread
 
     def converge(self, point: AnyPoint, eta: float, goal: float, last_iteration: float) -> tuple[AnyPoint, bool]:
-        """Iterate until the goal is met (True), or the point is worn, or the iterations are used up."""
+        """Iterate until the goal is met (True), or the point is stale, or the iterations are used up."""
         error, sweeping = criterion(point.achieved, self.sums), True
-        best, idle = error, 0
         self.directions.lessons.clear()
         while error > goal:
-            if point.worn or self.run.exhausted or self.run.iterations >= last_iteration:
+            if point.stale or self.run.exhausted or self.run.iterations >= last_iteration:
                 return point, False
-            if self.by_blocks and idle >= IDLE_STEPS:
-                if (balanced := blocks.block_sweep(point, self.sums, goal, self.run)) is point:
-                    return point, False
-                point, step, idle = balanced, "blocks", IDLE_STEPS - 1
-            elif sweeping:
+            if sweeping:
                 point, step = point.moved(point.column_step()), "sweep"
             else:
                 point, step = self._step(point, error, goal), "newton"
             before, error = error, criterion(point.achieved, self.sums)
             self.run.record(step, eta, error)
-            best, idle = (error, 0) if error < 0.5 * best else (best, idle + 1)
             # After a Newton step, a sweep sets right the light columns that the line search cannot see.
             sweeping = (
-                error < (0.5 if error > 1 else point.headway) * before if sweeping else error > min(1.0, 0.9 * before)
+                error < (0.5 if error > 1 else point.sweep_rate) * before if sweeping else error > min(1.0, 0.9 * before)
             )
         return point, True
 

@@ -74,11 +74,11 @@ class Point(Protocol):
         """The share by which a row may miss its sum, beyond rounding."""
 
     @property
-    def headway(self) -> float:
+    def sweep_rate(self) -> float:
         """Sweeps are the cheaper way while each leaves less than this share of the error."""
 
     @property
-    def worn(self) -> bool:
+    def stale(self) -> bool:
         """Whether the duals have moved too far from where the point's data were computed."""
 
     def moved(self, step: Array) -> Self:

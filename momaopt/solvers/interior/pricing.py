@@ -1,0 +1,54 @@
+"""Column generation for the interior-point method: solve on some cells, and add those that the duals call for."""
+
+import numpy as np
+
+from momaopt.arrays.cells import Array, Block, Grid, union
+from momaopt.problems.program import Answer
+from momaopt.run import Run
+from momaopt.solvers.interior.path import Path
+from momaopt.standard.form import Form
+
+# A table of up to so many cells is taken whole. A larger one starts with the best few cells of each line.
+WHOLE_TABLE, CELLS_PER_LINE = 100_000, 30
+
+
+def solve(form: Form, linear: Answer, run: Run) -> Answer:
+    """The optimum of a concave form, given that of its linear part."""
+    assert linear.exact is not None
+    held = linear.plan.used()[0]
+    positions = union(form.cells.positions(held.i, held.j), _best_cells(form, linear))
+    while True:
+        positions = positions[(form.gain_at(positions) > -np.inf) & (form.capacity_at(positions) > 0)]
+        path = Path(form, positions, linear.exact, run.tolerance)
+        answer = Answer(path.follow(run), *path.duals().rounded())
+        more = np.setdiff1d(_wanted(form, answer, run.tolerance), positions, assume_unique=True)
+        if run.exhausted or not form.capacity_at(more).any():
+            return answer
+        positions = union(union(positions, more), _best_cells(form, answer))
+
+
+def _best_cells(form: Form, answer: Answer) -> Array:
+    """The positions of the cells that are among the best of their row or column. Ties are spread at random."""
+    cells, lam, mu = form.cells, answer.row_duals, answer.column_duals
+    if not isinstance(cells, Grid) or cells.size <= WHOLE_TABLE or min(cells.n, cells.m) <= 2 * CELLS_PER_LINE:
+        return np.arange(cells.size)
+    reduced = form.gain - lam[:, None] - mu
+    reduced += 1e-12 * form.resolution * np.random.default_rng(0).random(cells.n + cells.m)[cells.i + cells.j]
+    chosen = np.zeros(reduced.shape, bool)
+    for axis in (0, 1):
+        chosen |= reduced >= np.partition(reduced, -CELLS_PER_LINE, axis).take([-CELLS_PER_LINE], axis)
+    return np.flatnonzero(chosen)
+
+
+def _wanted(form: Form, answer: Answer, tolerance: float) -> Array:
+    """The positions of the cells that would carry enough for all such cells of a line to matter."""
+    cells, share = form.cells, 0.01 * min(tolerance, 1e-6) / max(form.cells.n, form.cells.m)
+
+    def test(block: Block) -> Array:
+        assert form.curve is not None
+        i, j = block.i, block.j
+        level = form.curve(i, j).level(share * np.minimum(form.row_sums[i], form.column_sums[j]))
+        reduced = form.gain[block.part] - answer.row_duals[i] - answer.column_duals[j]
+        return reduced > np.where(j < cells.m - form.dummy, level, 0.0)
+
+    return cells.select(test)
