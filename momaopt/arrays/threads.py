@@ -58,6 +58,8 @@ def scratch(like: Any) -> Any:
 
 def run(work: Callable[[Item], Result], items: Sequence[Item]) -> list[Result]:
     """``[work(item) for item in items]``, shared out among the cores when there is enough to share."""
+    if len(items) == 1:
+        return [work(items[0])]
     results: dict[int, Result] = {}
     queue = iter(range(len(items)))
     error_state = np.geterr()

@@ -33,5 +33,5 @@ def reduced_gains(program: Program, answer: Answer, gain: Array, i: Array, j: Ar
 
 def may_gain(program: Program, answer: Answer, within: float = 0.0) -> Array:
     """The positions of all cells whose reduced gain may be above ``-within``."""
-    lam, mu = (np.nan_to_num(y - ROUNDING * np.abs(y), nan=-np.inf, neginf=-np.inf) for y in answer[1:3])
+    lam, mu = (np.fmax(y - ROUNDING * np.abs(y), -np.inf) for y in (answer.row_duals, answer.column_duals))
     return program.cells.exceeding(program.gain, lam - within, mu)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from momaopt.arrays.cells import Array, Cells, Listed, Plan
+from momaopt.arrays.rounding import EPSILON
 from momaopt.network.compiling import Loops
 from momaopt.network.pricing import GOLDEN, Choice, Potentials, Rows
 from momaopt.network.tree import EMPTY, FULL, Arcs, Tree
@@ -14,7 +15,8 @@ from momaopt.network.tree import EMPTY, FULL, Arcs, Tree
 NODE = np.uint32
 ARC_TYPES = Arcs(NODE, NODE, float, float, float, np.int8, np.int64)  # type: ignore[arg-type]
 # Cells that one round of pricing takes from a row, in a square table without capacities.
-CELLS_PER_ROW = 12
+# A prime, so that neighbours in a picture fall into different groups.
+CELLS_PER_ROW = 17
 # `pivot` hands control back after so many steps, some 50 ms, so that limits and Ctrl-C are answered.
 WORK_AT_A_TIME = 20_000_000
 
@@ -38,7 +40,7 @@ class Basis:
     """
 
     def __init__(self, network: Network, guess: Array, plan: Plan | None, loops: Loops) -> None:
-        """Start from a plan; or without one, from no flow and the cells that look best under the guessed duals."""
+        """Start from a plan; or without one, from the cells that look best under the guessed duals."""
         n, m = network.cells.n, network.cells.m
         self.network, self.guess, self.loops, self.lines = network, guess, loops, n + m
         self.rows, self.count, self.mass = _rows(network), 0, float(network.row_sums.sum())
@@ -46,7 +48,8 @@ class Basis:
         self.flows = np.empty(n + m)  # on the tree, by line
         self.penalty = 0.0
         self._tolerance_arcs: list[int] = []  # where each set of them begins
-        self._per_row = min(max(2, CELLS_PER_ROW * m // n), CELLS_PER_ROW * 8)
+        self._per_row = min(max(4, CELLS_PER_ROW * m // n), CELLS_PER_ROW * 8)
+        self._choice = Choice(*(np.empty(m, kind) for kind in (float, float, float, float, int, int)))
         self._grids = np.empty((4, n + m + 1)), np.empty(4)
 
         nodes, numbers = np.empty((7, n + m + 1), NODE), np.empty((4, n + m + 1))
@@ -59,9 +62,10 @@ class Basis:
         self.y = Potentials(y[None], np.zeros(1), y)
 
         free = n + m + (0 if plan is None else self._list(plan))
-        loops.first_tree(self.tree, self.arcs, free, self.count, np.concatenate([network.row_sums, network.column_sums]))
         if plan is None:
             self.price(-np.inf)
+        tight, sums = -4 * EPSILON * float(np.abs(guess).max()), np.concatenate([network.row_sums, network.column_sums])
+        loops.first_tree(self.tree, self.arcs, free, self.count, tight, sums)
 
     def _list(self, plan: Plan) -> int:
         """List a plan's allowed cells, the full ones first. Returns how many are full."""
@@ -120,16 +124,14 @@ class Basis:
         n, m, before, per_row = self.network.cells.n, self.network.cells.m, self.count, self._per_row
         if self.network.capacity is not None:
             # A row that has filled many cells may need as many again.
-            per_row += np.count_nonzero(self.arcs.state[:before] == FULL) // n
+            per_row += int(np.count_nonzero(self.arcs.state[:before] == FULL)) // n
         self._reserve(min(n * per_row + m, self.network.cells.size))
-        gains, cells = np.empty((2, m)), np.empty((2, m), np.int64)
-        choice = Choice(np.empty(per_row), np.empty(per_row, np.int64), gains[0], *cells, gains[1])
-        self.count = self.loops.price(self.rows, self.y, least, choice, self.arcs, before)
+        self.count = self.loops.price(self.rows, self.y, least, per_row, self._choice, self.arcs, before)
         return self.count > before
 
     def pivot(self, tie: float, most: int) -> tuple[int, bool]:
         """Pivot on the shortlist. Returns how often, and whether that came to an end."""
-        block, work = max(8, math.isqrt(self.count) // 2), max(WORK_AT_A_TIME, 50 * self.count)
+        block, work = max(8, math.isqrt(self.count) // 3), max(WORK_AT_A_TIME, 50 * self.count)
         return self.loops.pivot(self.tree, self.arcs, self.count, block, tie, most, work)
 
     def shortfall(self) -> Array:

@@ -16,8 +16,6 @@ from momaopt.arrays.cells import Array
 from momaopt.arrays.rounding import EPSILON
 from momaopt.network.tree import EMPTY, Arcs, Tree
 
-# Cells that are tested together, with vector instructions, before any is looked at alone.
-CHUNK = 32
 # Multiples of the golden ratio scatter evenly, and the same way every time.
 GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -42,14 +40,14 @@ class Potentials(NamedTuple):
 
 
 class Choice(NamedTuple):
-    """Work space for the best cells so far: some for the row at hand, and one for each column."""
+    """Work space of a pricing pass, each array as long as a row."""
 
-    row_gains: Array
-    row_cells: Array
-    column_gains: Array
-    column_cells: Array
+    gains: Array  # the reduced gains of the row at hand
+    work: Array
+    mu: Array
+    column_gains: Array  # the best so far in each column
     column_rows: Array
-    column_duals: Array
+    column_places: Array
 
 
 def compute_potentials(tree: Tree, arcs: Arcs, y: Potentials) -> int:
@@ -95,69 +93,88 @@ def reduce_gains(arcs: Arcs, count: int, y: Potentials) -> float:
     return most
 
 
-def price(rows: Rows, y: Potentials, least: float, choice: Choice, arcs: Arcs, count: int) -> int:
-    """List the best few cells of each row, and the best of each column, among those that gain more than ``least``.
+def price(rows: Rows, y: Potentials, least: float, per_row: int, choice: Choice, arcs: Arcs, count: int) -> int:
+    """Of the cells that gain more than ``least``, list a few good ones of each row, and the best of each column.
 
-    Returns the new number of arcs.
+    A row's cells are dealt into ``per_row`` groups, and each group gives its best. Unlike sorting, that runs in vector
+    instructions. Returns the new number of arcs.
     """
-    n, m = len(rows.start) - 1, len(choice.column_gains)
+    n, m = len(rows.start) - 1, len(choice.mu)
+    # On a single grid the potentials are exact as floats. Otherwise they are lowered by their rounding.
+    rounding = 8 * EPSILON * (len(y.rounder) > 1)
     for j in range(m):
-        choice.column_duals[j] = lowered(-y.rounded[n + j])
-        choice.column_gains[j], choice.column_cells[j] = least, -1
+        choice.mu[j], choice.column_gains[j] = -y.rounded[n + j] - rounding * abs(y.rounded[n + j]), least
     for i in rows.order:
-        price_row(rows, i, y, least, choice)
-        for cell in choice.row_cells:
-            if cell >= 0:
-                count = add_arc(rows, i, cell, y, arcs, count)
+        gains = choice.gains[: rows.start[i + 1] - rows.start[i]]
+        if reduce_row(rows, i, y, rounding, least, choice, gains):
+            update_columns(rows, i, gains, choice)
+            group_maxima(gains, per_row, choice.work)
+            for group in range(min(per_row, len(gains))):
+                if choice.work[group] > least:
+                    place = find_in_group(gains, group, per_row, choice.work[group], i)
+                    count = add_arc(rows, i, rows.start[i] + place, y, arcs, count)
     for j in range(m):
-        if choice.column_cells[j] >= 0 and not rows.listed[choice.column_cells[j]]:
-            count = add_arc(rows, choice.column_rows[j], choice.column_cells[j], y, arcs, count)
+        if choice.column_gains[j] > least:
+            cell = rows.start[choice.column_rows[j]] + choice.column_places[j]
+            if not rows.listed[cell]:
+                count = add_arc(rows, choice.column_rows[j], cell, y, arcs, count)
     return count
 
 
-def price_row(rows: Rows, i: int, y: Potentials, least: float, choice: Choice) -> None:
-    """Offer a row's cells to the choice. Each row begins at another place, which spreads the choice among ties."""
-    n, first, end = len(rows.start) - 1, rows.start[i], rows.start[i + 1]
-    dense, lam, chunks = len(rows.column) == 0, lowered(y.rounded[i]), (end - first + CHUNK - 1) // CHUNK
-    choice.row_gains[:], choice.row_cells[:] = least, -1
-    start = first + CHUNK * int(chunks * (GOLDEN * i % 1))
-    for _ in range(chunks):
-        stop = min(start + CHUNK, end)
-        if not dense or any_better(rows.gain[start:stop], lam, choice, start - first):
-            for cell in range(start, stop):
-                j = cell - first if dense else rows.column[cell]
-                gain = rows.gain[cell] - choice.column_duals[j] - lam
-                if gain > min(choice.row_gains[0], choice.column_gains[j]) and not rows.listed[cell]:
-                    if gain - least < 32 * EPSILON * (abs(lam) + abs(choice.column_duals[j])):
-                        gain = reduced_gain(y, rows.gain[cell], i, n + j)
-                    offer(choice, gain, cell, i, j)
-        start = stop if stop < end else first
-
-
-def lowered(dual: float) -> float:
-    """A dual less its rounding, so that a reduced gain from floats is never too low."""
-    return dual - 8 * EPSILON * abs(dual)
-
-
-def any_better(gains: Array, lam: float, choice: Choice, first_column: int) -> bool:
-    mu, bars, bar = choice.column_duals[first_column:], choice.column_gains[first_column:], choice.row_gains[0]
-    found = False
+def reduce_row(rows: Rows, i: int, y: Potentials, rounding: float, least: float, choice: Choice, gains: Array) -> bool:
+    """Fill in the reduced gains of a row's cells that are not listed. Returns whether any may be above ``least``."""
+    part = slice(rows.start[i], rows.start[i + 1])
+    gain, listed, column, dense = rows.gain[part], rows.listed[part], rows.column[part], len(rows.column) == 0
+    for k in range(len(column)):
+        choice.work[k] = choice.mu[column[k]]
+    lam, mu = y.rounded[i] - rounding * abs(y.rounded[i]), choice.mu if dense else choice.work
+    above = in_doubt = False
     for k in range(len(gains)):
-        gain = gains[k] - mu[k] - lam
-        found |= (gain > bar) | (gain > bars[k])
-    return found
+        gains[k] = gain[k] - (lam + mu[k])
+    for k in range(len(gains)):
+        gains[k] += -np.inf if listed[k] else 0.0
+    for k in range(len(gains)):
+        above |= gains[k] > least
+    for k in range(len(gains) if above and rounding else 0):
+        in_doubt |= (gains[k] > least) & (gains[k] < least + 4 * rounding * (abs(lam) + abs(mu[k])))
+    for k in range(len(gains) if in_doubt else 0):
+        if gains[k] > least:
+            gains[k] = reduced_gain(y, gain[k], i, len(rows.start) - 1 + (k if dense else column[k]))
+    return above
 
 
-def offer(choice: Choice, gain: float, cell: int, i: int, j: int) -> None:
-    """Keep a cell if it beats the best of its column, or the worst kept for its row. A row's are in rising order."""
-    if gain > choice.column_gains[j]:
-        choice.column_gains[j], choice.column_cells[j], choice.column_rows[j] = gain, cell, i
-    gains, cells, k = choice.row_gains, choice.row_cells, 0
-    if gain > gains[0]:
-        while k + 1 < len(gains) and gain > gains[k + 1]:
-            gains[k], cells[k] = gains[k + 1], cells[k + 1]
-            k += 1
-        gains[k], cells[k] = gain, cell
+def update_columns(rows: Rows, i: int, gains: Array, choice: Choice) -> None:
+    """Keep the row's cells that are the best so far in their columns."""
+    column, dense = rows.column[rows.start[i] :], len(rows.column) == 0
+    for k in range(len(gains)):
+        j = k if dense else column[k]
+        if gains[k] > choice.column_gains[j]:
+            choice.column_gains[j], choice.column_rows[j], choice.column_places[j] = gains[k], i, k
+
+
+def group_maxima(gains: Array, groups: int, best: Array) -> None:
+    """Put the greatest of gains[k::groups] in best[k], by folding the second half on the first, again and again."""
+    count = len(gains)
+    for k in range(count):
+        best[k] = gains[k]
+    while count > groups:
+        half = groups * ((count + 2 * groups - 1) // (2 * groups))
+        rivals, count = best[half:count], half
+        for k in range(len(rivals)):
+            best[k] = max(best[k], rivals[k])
+
+
+def find_in_group(gains: Array, group: int, groups: int, value: float, seed: int) -> int:
+    """Where a value stands in gains[group::groups]. The seed decides ties, so that rows do not all choose alike."""
+    members = gains[group::groups]
+    first = int(len(members) * (GOLDEN * (seed * groups + group) % 1))
+    for k in range(first, len(members)):
+        if members[k] == value:
+            return group + k * groups
+    for k in range(first):
+        if members[k] == value:
+            return group + k * groups
+    return group
 
 
 def add_arc(rows: Rows, i: int, cell: int, y: Potentials, arcs: Arcs, count: int) -> int:

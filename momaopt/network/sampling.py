@@ -12,7 +12,7 @@ from momaopt.arrays.cells import Array, Grid
 from momaopt.network.basis import Network
 
 # A sample has about this share of the lines, of each side that has at least so many.
-SHARE, FEWEST_LINES = 0.25, 100
+SHARE, FEWEST_LINES = 1 / 3, 100
 
 
 def applies(network: Network) -> bool:

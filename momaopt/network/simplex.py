@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from momaopt.arrays.cells import Array, Grid, Plan, gather
+from momaopt.arrays.cells import Array, Block, Grid, Plan, gather
 from momaopt.arrays.rounding import EPSILON, ExactDuals, power_of_two
 from momaopt.network import compiling, sampling
 from momaopt.network.basis import Basis, Network
@@ -34,6 +34,8 @@ TIE = 64 * EPSILON
 PENALTY_GROWTH = 16.0
 # If the first shortlist cannot carry this share of the mass, the guess is poor, and a sample gives a better one.
 WELL_GUESSED = 0.9
+# With this many rows to a column, a sample always pays: a pivot moves all the rows of a column.
+TALL = 8
 
 
 class Precision(NamedTuple):
@@ -58,7 +60,7 @@ def solve(network: Network, guess: Array, precision: Precision, run: Run, plan: 
     if network.cells.size > MOST_INTERPRETED_CELLS:
         load(run)
     loops = compiling.compiled() if compiling.is_loaded() else compiling.INTERPRETED
-    largest, unit = _largest(network.gain), 1.0
+    largest, unit = _largest(network), 1.0
     if largest > HUGE_GAIN:
         unit = HUGE_UNIT
         network, guess, largest = network._replace(gain=network.gain / unit), guess / unit, largest / unit
@@ -84,26 +86,29 @@ def load(run: Run) -> None:
         run.began += time.perf_counter() - began
 
 
-def _largest(gain: Array) -> float:
-    lowest = gain.min(initial=0.0)
-    return float(max(gain.max(initial=0.0), -(lowest if lowest > -np.inf else gain.min(initial=0.0, where=gain > lowest))))
+def _largest(network: Network) -> float:
+    def largest(block: Block) -> float:
+        gain = network.gain[block.part]
+        lowest = gain.min(initial=0.0)
+        return max(gain.max(initial=0.0), -(lowest if lowest > -np.inf else gain[gain > lowest].min(initial=0.0)))
+
+    return float(max(network.cells.map(largest)))
 
 
 def _first_round(
     network: Network, guess: Array, precision: Precision, run: Run, plan: Plan | None, loops: compiling.Loops
 ) -> Basis:
     """Steps 1 and 2."""
-    basis = _started(Basis(network, guess, plan, loops), precision, run, plan is None)
-    if plan is not None or not sampling.applies(network) or run.exhausted:
-        return basis
-    if basis.shortfall().sum() <= 2 * (1 - WELL_GUESSED) * network.row_sums.sum():
-        return basis
+    may_sample = plan is None and sampling.applies(network)
+    if not (may_sample and network.cells.n >= TALL * network.cells.m):
+        basis = _started(Basis(network, guess, plan, loops), precision, run, plan is None)
+        if not may_sample or run.exhausted or basis.shortfall().sum() <= 2 * (1 - WELL_GUESSED) * basis.mass:
+            return basis
     sample, rows, columns = sampling.sample(network)
     rough = precision._replace(rounding=1e-9, tolerance=0.0)
     found = solve(sample, guess[np.append(rows, network.cells.n + columns)], rough, run)
-    if found.shortfall.any():
-        return basis
-    guess = sampling.extended(network, rows, found.duals.rounded()[0], guess)
+    if not found.shortfall.any():
+        guess = sampling.extended(network, rows, found.duals.rounded()[0], guess)
     return _started(Basis(network, guess, None, loops), precision, run, True)
 
 

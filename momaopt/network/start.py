@@ -1,4 +1,4 @@
-"""The first tree: of artificial arcs alone, or with as much of a given plan as the sums allow.
+"""The first tree: as much of a given plan as the sums allow, or of the cells that are tight under the guessed duals.
 
 numba compiles these functions (see `compiling`), so they use loops and arrays only, and allocate nothing.
 """
@@ -7,20 +7,22 @@ from momaopt.arrays.cells import Array
 from momaopt.network.tree import BASIC, EMPTY, FULL, Arcs, Tree, link
 
 
-def first_tree(tree: Tree, arcs: Arcs, free: int, count: int, left: Array) -> None:
-    """Fill the plan's arcs with what the lines have ``left``: those before ``free`` first, then from the leaves inwards.
+def first_tree(tree: Tree, arcs: Arcs, free: int, count: int, least: float, left: Array) -> None:
+    """Fill the arcs whose reduced gain is at least ``least`` with what the lines have ``left``.
 
-    A line that is used up hangs from its partner. Any other hangs from the root, by the artificial arc that has its
-    number. If the arcs are those of a vertex with these sums, that vertex comes out.
+    Those before ``free`` come first, and the others from the leaves inwards. So if they are the arcs of a vertex with
+    these sums, that vertex comes out. A line that is used up hangs from its partner. Any other hangs from the root, by
+    the artificial arc that has its number.
     """
     root, degree, only_arc = len(left), tree.size, tree.last
     tree.parent[:], degree[:], only_arc[:] = root, 0, 0
     for arc in range(root, free):
         fill(tree, arcs, arc, left)
     for arc in range(free, count):
-        for node in (arcs.tail[arc], arcs.head[arc]):
-            degree[node] += 1
-            only_arc[node] ^= arc
+        if arcs.reduced[arc] >= least:
+            for node in (arcs.tail[arc], arcs.head[arc]):
+                degree[node] += 1
+                only_arc[node] ^= arc
     for line in range(root):
         leaf = line
         while degree[leaf] == 1:
@@ -31,7 +33,8 @@ def first_tree(tree: Tree, arcs: Arcs, free: int, count: int, left: Array) -> No
                 only_arc[node] ^= arc
             leaf = arcs.head[arc] if arcs.tail[arc] == leaf else arcs.tail[arc]
     for arc in range(free, count):
-        fill(tree, arcs, arc, left)
+        if arcs.reduced[arc] >= least:
+            fill(tree, arcs, arc, left)
     for line in range(root):
         if tree.parent[line] == root:
             hang(tree, arcs, line, line, left[line])
