@@ -46,8 +46,11 @@ def check_feasibility(problem: Problem, plan: Plan, tolerance: float) -> Feasibi
 
 
 def _out_of_bounds(problem: Problem, plan: Plan, r: Array, c: Array, tolerance: float) -> list[str]:
-    if problem._complete and problem._capacity is None and plan.amounts.min(initial=0.0) >= 0:
-        return []
+    if problem._complete and plan.amounts.min(initial=0.0) >= 0:
+        if problem._capacity is None:
+            return []
+        if not problem._weighted and (plan.amounts <= gather(problem._cells, problem._capacity, plan.cells, 0.0)).all():
+            return []
     cells = Grid(*problem.shape) if isinstance(plan.cells, Grid) else plan.cells
     weights = problem._weights_at(cells)
     allowed = gather(problem._cells, problem._signed, cells, -np.inf) > -np.inf

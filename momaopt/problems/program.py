@@ -41,11 +41,21 @@ class Curve(NamedTuple):
         """The inverse of `level`, and zero below its range."""
         return self.scale * np.maximum(self.utility.inverse(reduced * (-1 / self.weight)), 0.0)
 
-    def amount_beyond_opening(self, excess: Array) -> Array:
-        """`amount` at ``level(0) + excess``, or at ``excess`` if that level is infinite; accurate when tiny."""
-        amounts = self.utility._beyond_opening(excess if self.weight == 1 else excess / self.weight)
-        amounts *= self.scale
-        return amounts if amounts.min(initial=0.0) >= 0 else np.maximum(amounts, 0.0, out=amounts)
+    def response(self, excess: Array, cooling: Any, ceiling: Any) -> tuple[Array, Array]:
+        """The amounts, up to a ceiling, and their derivatives by the excess.
+
+        The reduced gain is ``level(0) + cooling * excess``, without that level if it is infinite. Unlike `amount`, this
+        is accurate for tiny amounts.
+        """
+        scaled, rate = np.ndim(self.scale) or self.scale != 1, cooling / self.weight
+        amounts = self.utility._beyond_opening(excess * rate)
+        if scaled:
+            amounts *= self.scale
+        free = (amounts > 0) & (amounts < ceiling)
+        np.clip(amounts, 0.0, ceiling, out=amounts)
+        slopes = free * (rate * self.scale)
+        slopes *= self.utility._risk_tolerance(amounts / self.scale if scaled else amounts)
+        return amounts, slopes if slopes.max(initial=0.0) < np.inf else np.nan_to_num(slopes, posinf=0.0)
 
     def stiffness(self, y: Array) -> Array:
         """The derivative of `level`."""

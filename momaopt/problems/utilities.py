@@ -75,6 +75,10 @@ class Utility(ABC):
         x = self.inverse(np.where(opens, opening, 0.0) - drop)
         return np.where(opens & (aversion > 0) & (aversion < np.inf) & (drop < 1e-6), drop / aversion, x)
 
+    def _risk_tolerance(self, x: Array) -> Any:
+        """1 / `arrow_pratt`, or anything that broadcasts to it."""
+        return 1 / self.arrow_pratt(x)
+
     def _check(self, largest: Array, place: labels.Place) -> None:  # noqa: B027
         """Refuse a utility that is unfit for amounts up to ``largest``."""
 
@@ -159,6 +163,11 @@ def _exp(exponent: Array) -> Array:
         return np.exp(np.maximum(exponent, -600.0)) * (exponent > -600)
 
 
+def _divided(x: Array, divisor: Any) -> Array:
+    """x / divisor, or x itself if that is the same."""
+    return x if np.ndim(divisor) == 0 and divisor == 1 else x / divisor
+
+
 class _RiskAverse(Utility):
     def __init__(self, risk_aversion: Any, **others: Any) -> None:
         super().__init__(risk_aversion=risk_aversion, **others)
@@ -196,9 +205,12 @@ class Isoelastic(_RiskAverse):
 
     def _beyond_opening(self, drop: Array) -> Array:
         if not np.any(shift := self._get("shift")):
-            return _exp(drop / self._get("risk_aversion"))
+            return _exp(_divided(drop, self._get("risk_aversion")))
         shifted = shift * np.expm1(np.clip(drop / self._get("risk_aversion"), 0.0, 600.0))
         return shifted if np.all(shift) else np.where(shift > 0, shifted, self.inverse(-drop))
+
+    def _risk_tolerance(self, x: Array) -> Any:
+        return _divided(x + shift if np.any(shift := self._get("shift")) else x, self._get("risk_aversion"))
 
     def arrow_pratt(self, x: Any) -> Array:
         with np.errstate(divide="ignore", over="ignore"):
@@ -258,7 +270,10 @@ class Exponential(_RiskAverse):
         return np.divide(level, -self._get("risk_aversion"))
 
     def _beyond_opening(self, drop: Array) -> Array:
-        return drop / self._get("risk_aversion")
+        return _divided(drop, self._get("risk_aversion"))
+
+    def _risk_tolerance(self, x: Array) -> Any:
+        return 1 / self._get("risk_aversion")
 
     def arrow_pratt(self, x: Any) -> Array:
         return self._get("risk_aversion") + np.zeros(np.shape(x))

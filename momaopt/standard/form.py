@@ -49,6 +49,11 @@ class Form:
         )
 
 
+def _divided(data: Array, unit: float) -> Array:
+    """One number that stands for all cells stays one number."""
+    return data / unit if any(data.strides) else np.broadcast_to(data.flat[0] / unit, data.shape)
+
+
 class Standardized:
     """A program's standard form, and the maps between the two. ``form`` is None if no amount is left to choose.
 
@@ -128,7 +133,7 @@ class Standardized:
             gain=gain,
             row_sums=program.row_sums / unit,
             column_sums=program.column_sums / unit,
-            capacity=program.capacity if program.capacity is None or unit == 1 else program.capacity / unit,
+            capacity=program.capacity if program.capacity is None or unit == 1 else _divided(program.capacity, unit),
             curve=None if term is None else curve,
             eta=eta,
             dummy=program.dummy,

@@ -9,7 +9,7 @@ import numpy as np
 from momaopt.arrays.cells import Array, Grid, Listed, Plan
 from momaopt.problems.program import Answer
 from momaopt.solvers.iteration.entropic import Depth, entropic_point
-from momaopt.solvers.iteration.general import Stage, first_row_duals, general_point
+from momaopt.solvers.iteration.general import Stage, general_point
 from momaopt.solvers.iteration.newton import Newton
 from momaopt.solvers.iteration.point import Point, Table
 from momaopt.run import Run, Start
@@ -21,8 +21,10 @@ FIRST_STAGE, FACTOR = 0.01, 5.0
 STAGE_DEPTH = 6.0
 # The tolerance of the stages before the last.
 STAGE_GOAL = 0.1
-# A working set reaches this many widths beyond the cells in use.
-MARGIN = 1.0
+# A working set reaches so far beyond the cells in use that a typical row could grow by this many times its sum.
+MARGIN = 2.0
+# Where cells open, a row is first taken to share its sum among the cells within this part of a width.
+FIRST_SHARPNESS = 0.1
 # Below this share of the spread, a cell is so nearly linear that the stages would be too many.
 NARROWEST = 1e-9
 
@@ -113,31 +115,46 @@ def _entropic(form: Form, table: Table, newton: Newton, goal: float, start: Star
 
 def _general(form: Form, table: Table, newton: Newton, goal: float, start: Start | None) -> tuple[Point, bool]:
     assert form.curve is not None
-    last = Stage(table, form.curve, 0.0, goal)
+    last = Stage(table, form.curve, form.eta, 0.0, goal)
     narrowest = min(float(widths.min()) for widths in last.line_widths)
     eta = newton.run.etas[-1] if newton.run.etas else 1.0
-    first = _first_width(table) if form.eta is not None else max(0.1 * table.spread, _first_width(table))
+    first = _first_width(table)
+    if start is None and form.eta is not None:
+        # At the first stage nearly every cell is in play, and few are full. A kernel takes that far faster.
+        eta_first, uncapped = max(ladder(first, narrowest)[0], narrowest), replace(table, capacity=None)
+        rough, converged = _entropic(replace(form, eta=eta_first), uncapped, newton, max(STAGE_GOAL, goal), None)
+        if converged:
+            start = Start(rough.lam, np.append(rough.mu, [0.0] * form.dummy), eta * eta_first / narrowest / 2)
     if start is not None:
         first = min(first, narrowest * (FACTOR**2 if start.eta is None else start.eta / eta / 2))
     widths = ladder(first, narrowest)
-    mu, converged = _first_duals(form, table, start), False
+    mu, sharpness = _first_duals(form, table, start), FIRST_SHARPNESS if last.opens else 1.0
     solved: list[tuple[float, Array]] = []
+    depths: list[tuple[float, Array]] = []  # how far each lambda lies below the one at which its best cell opens
+    rows = np.arange(table.cells.n), np.zeros(table.cells.n, int)
+    opening = np.nan_to_num(form.curve(*rows).level(np.zeros(table.cells.n)), neginf=0.0)
     for width in widths:
         is_last = width == widths[-1]
         stage = last if is_last else replace(last, width=width, goal=max(STAGE_GOAL, goal))
-        mu = mu + _predicted(solved, width) if len(solved) > 1 else mu
-        lam, margin = first_row_duals(stage, mu), MARGIN
+        if len(solved) > 1:
+            mu, depth = mu + _predicted(solved, width), depths[-1][1] + _predicted(depths, width)
+        elif solved:
+            depth = depths[0][1] * (width / widths[0]) ** (0.5 if last.opens else 1.0)
+        else:
+            depth = (stage.level(*rows, table.row_sums / 2) - opening) * sharpness
+        lam, margin = np.nan_to_num(stage.best_in_rows(mu) - opening - depth, posinf=0.0, neginf=0.0), MARGIN * sharpness
         last_iteration = newton.run.iterations + _patience(table)
         while True:
             point = general_point(stage, lam, mu, margin)
             if narrowest < NARROWEST * table.spread:
                 return point, False
             point, converged = newton.converge(point, eta * width / narrowest, stage.goal, last_iteration)
-            lam, mu, margin = point.lam, point.mu, 2 * margin
-            last_iteration -= 1
-            if converged and not point.stale and (not is_last or point.is_exact()):
+            lam, mu, margin, last_iteration = point.lam, point.mu, 2 * margin, last_iteration - 1
+            if converged and not point.stale and (not is_last or point.is_complete()):
                 break
             if newton.run.exhausted or newton.run.iterations >= last_iteration or point.working.positions is None:
                 return point, False
         solved.append((width, mu))
+        depths.append((width, point.depths()))
+        sharpness = min(1.0, point.sharpness * FACTOR**0.5)
     return point, converged

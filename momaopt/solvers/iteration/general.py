@@ -5,8 +5,8 @@ The work is done on a working set: the cells that carry something at the duals w
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Self
+from functools import cached_property, partial
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -22,6 +22,8 @@ from momaopt.solvers.iteration.point import Curvature, Table
 SMALL_TABLE, DENSE_SHARE = 10_000, 0.5
 # A working set is stale once a dual has fallen by this many margins.
 REACH = 4.0
+# The most by which a row may miss its sum while the columns are still far off.
+LOOSEST_ROWS = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,7 @@ class Stage:
 
     table: Table
     curve: Callable[[Any, Any], Curve]
+    eta: float | None  # the width of every cell, if the term is plain entropy
     width: float
     goal: float  # the share by which the sums may be off
 
@@ -49,6 +52,27 @@ class Stage:
         by_row = self.natural_width(i, np.full(len(i), np.argmax(table.column_sums)))
         by_column = self.natural_width(np.full(len(j), np.argmax(table.row_sums)), j)
         return np.maximum(by_row, self.width), np.maximum(by_column, self.width)
+
+    @cached_property
+    def opens(self) -> bool:
+        """Whether cells are empty below some level, as under a quadratic term, instead of fading away."""
+        return bool(np.isfinite(self.curve(0, 0).level(np.zeros(()))))
+
+    def miss(self, required: Array, sums: Array, slopes: Array) -> tuple[Array, Array]:
+        """How far sums are short, and its slope, on a scale that is nearly linear in the dual.
+
+        Under entropy a sum grows exponentially. Where cells open one after another, it grows about as a square.
+        """
+        if self.opens:
+            return 2 - 2 * np.sqrt(sums / required), np.where(sums > 0, slopes / np.sqrt(sums * required), 0.0)
+        return np.log(required / sums), np.where(sums > 0, slopes / sums, 0.0)
+
+    def best_in_rows(self, mu: Array) -> Array:
+        """Each row's greatest gain - mu."""
+        gain, cells = self.table.gain, self.table.cells
+        if not isinstance(cells, Grid):
+            return cells.row_max(gain - mu[cells.j])
+        return np.concatenate(cells.map(lambda b: np.subtract(gain[b.part], mu, out=threads.scratch(gain[b.part])).max(1)))
 
     def level(self, i: Any, j: Any, amounts: Array) -> Array:
         """The reduced gain at which cells carry these amounts, if they are typical or the term has no opening."""
@@ -77,6 +101,15 @@ def _opening(curve: Curve) -> Array:
     return np.where(np.isfinite(level), level, 0.0)
 
 
+class Piece(NamedTuple):
+    """``data[part]`` are the cells (i, j), and ``response`` takes their excess to their amounts and slopes."""
+
+    part: Array | slice
+    i: Array
+    j: Array
+    response: Callable[[Array], tuple[Array, Array]]
+
+
 class WorkingSet:
     """Some cells of a stage, with their excess at the duals (lam, mu)."""
 
@@ -85,19 +118,30 @@ class WorkingSet:
         table = stage.table
         self.positions = positions = self._chosen(margin) if table.cells.size > SMALL_TABLE else None
         if positions is None or len(positions) > DENSE_SHARE * table.cells.size:
-            self.positions, positions, margin = None, np.flatnonzero(table.gain > -np.inf), np.inf
+            allowed = table.gain > -np.inf
+            self.positions, positions, margin = None, None if allowed.all() else np.flatnonzero(allowed), np.inf
         self.cells: Cells = table.cells
-        gain, capacity = table.gain, table.capacity
-        if len(positions) < table.cells.size:
+        gain, capacity = table.gain, np.array(np.inf) if table.capacity is None else table.capacity
+        capacity = capacity if any(capacity.strides) else np.array(capacity.flat[0])
+        if positions is not None:
             self.cells, gain = table.cells.at(positions), pick(gain, positions)
-            capacity = None if capacity is None else pick(capacity, positions)
+            capacity = pick(capacity, positions) if capacity.ndim else capacity
         i, j = self.cells.i, self.cells.j
-        self.curve, self.reach = stage.curve(i, j), [REACH * margin * width for width in stage.line_widths]
-        self.excess = less_both(gain, lam[i], mu[j]) - _opening(self.curve)
+        self.reach = [REACH * margin * width for width in stage.line_widths]
+        self.excess = np.empty(gain.shape)
+
+        def fill(block: Block) -> None:
+            reduced = less_both(gain[block.part], lam[block.i], mu[block.j])
+            np.subtract(reduced, _opening(stage.curve(block.i, block.j)), out=self.excess[block.part])
+
+        self.cells.map(fill)
         # No feasible amount comes near 4, the total being about 1; that limit only keeps overflow away.
-        self.ceiling = 4.0 if capacity is None else np.minimum(capacity, 4.0)
-        cooling = np.minimum(1.0, stage.natural_width(i, j) / stage.width)
-        self.cooling = cooling if cooling.min() < 0.999999 * cooling.max() else float(cooling.max())
+        self.ceiling = np.minimum(capacity, 4.0)
+        self.cooling: Any = 1.0
+        if stage.eta is not None:
+            self.cooling = stage.eta / max(stage.eta, stage.width)
+        elif stage.width:
+            self.cooling = np.minimum(1.0, stage.natural_width(i, j) / stage.width)
 
     def _chosen(self, margin: float) -> Array:
         """The cells that matter, and for a line that has none, its best."""
@@ -120,14 +164,22 @@ class WorkingSet:
             return True
         return len(union(self.positions, self.stage.matters(lam, mu, 0.0))) == len(self.positions)
 
-    def response(self, excess: Array) -> tuple[Array, Array]:
-        """The amounts and their slopes."""
-        cooled = np.ndim(self.cooling) or self.cooling != 1
-        amounts = self.curve.amount_beyond_opening(excess * self.cooling if cooled else excess)
-        np.minimum(amounts, self.ceiling, out=amounts)
-        slopes = self.cooling / self.curve.stiffness(amounts)
-        slopes *= (amounts > 0) & (amounts < self.ceiling)
-        return amounts, slopes if slopes.max(initial=0.0) < np.inf else np.nan_to_num(slopes, posinf=0.0)
+    def piece(self, part: Array | slice, i: Array, j: Array) -> Piece:
+        cooling, ceiling = (x[part] if np.ndim(x) else x for x in (self.cooling, self.ceiling))
+        return Piece(part, i, j, partial(self.stage.curve(i, j).response, cooling=cooling, ceiling=ceiling))
+
+    @cached_property
+    def pieces(self) -> list[Piece]:
+        """All the cells, in blocks that stay in the cache."""
+        return [self.piece(block.part, block.i, block.j) for block in self.cells.blocks]
+
+    def pieces_in(self, rows: Array) -> list[Piece]:
+        """Pieces that hold the cells of some rows. A search for roots is soon down to a few."""
+        cells = self.cells
+        if rows.mean() > 0.25 or cells.size < SMALL_TABLE:
+            return self.pieces
+        part = np.flatnonzero(rows if isinstance(cells, Grid) else rows[cells.i])
+        return [self.piece(part, cells.i[part], cells.j if isinstance(cells, Grid) else cells.j[part])]
 
 
 class GeneralPoint:
@@ -135,20 +187,32 @@ class GeneralPoint:
 
     sweep_rate = 0.03  # a sweep costs two searches for roots, and a Newton step only one
 
-    def __init__(self, working: WorkingSet, excess: Array, row_rise: Array, column_rise: Array, guess: Array) -> None:
-        """Fit the rows. The duals have risen so far above those of the working set, and lambda may rise by ``guess``."""
+    def __init__(
+        self, working: WorkingSet, excess: Array, row_rise: Array, column_rise: Array, guess: Array, error: float
+    ) -> None:
+        """Fit the rows, far more closely than the ``error`` that is expected in the columns.
+
+        The duals have risen so far above those of the working set, and lambda may rise by ``guess``.
+        """
         stage, cells = working.stage, working.cells
         self.working, self.column_rise = working, column_rise
-        (row_width, self.width), self.row_error = stage.line_widths, max(1e-3 * stage.goal, 1e-15)
+        (row_width, self.width), self.row_error = stage.line_widths, max(0.1 * stage.goal, min(0.1 * error, LOOSEST_ROWS))
         floor = -np.inf if stage.table.floor is None else stage.table.floor - working.lam
         # A row that the working set cannot fill stops at the end of its reach.
         headroom = row_rise - np.maximum(floor, -2 * working.reach[0])
 
+        self.excess, self.amounts, self.slopes = (np.empty(excess.shape) for _ in range(3))
+        tried = np.full(cells.n, np.nan)
+
         def shortfall(rise: Array) -> tuple[Array, Array]:
-            self.excess = excess - rise[cells.i]
-            self.amounts, self.slopes = working.response(self.excess)
+            def respond(piece: Piece) -> None:
+                self.excess[piece.part] = lowered = excess[piece.part] - rise[piece.i]
+                self.amounts[piece.part], self.slopes[piece.part] = piece.response(lowered)
+
+            threads.run(respond, working.pieces_in(rise != tried))
+            tried[:] = rise
             self.row_slopes = cells.row_sums(self.slopes)
-            miss, slope = _log_ratio(stage.table.row_sums, cells.row_sums(self.amounts), self.row_slopes)
+            miss, slope = stage.miss(stage.table.row_sums, cells.row_sums(self.amounts), self.row_slopes)
             # Either the row is full or lambda rests on its floor: the smaller of the two margins is zero.
             above = (headroom + rise) / row_width
             self.resting = above < miss
@@ -156,7 +220,8 @@ class GeneralPoint:
             return self.miss, np.where(self.resting, 1 / row_width, slope)
 
         self.row_rise = row_rise + increasing_root(shortfall, guess, 4 * row_width, self.row_error, most_steps=60)
-        self.achieved = cells.column_sums(self.amounts)
+        self._out_of_reach = (self.resting & (-2 * working.reach[0] > floor)).any()
+        self.achieved, self.row_error = cells.column_sums(self.amounts), float(np.abs(self.miss).max())
 
     @property
     def lam(self) -> Array:
@@ -169,11 +234,23 @@ class GeneralPoint:
     @property
     def stale(self) -> bool:
         rows, columns = self.working.reach
-        return bool((self.row_rise < -rows).any() or (self.column_rise < -columns).any())
+        # What all the rows gain and all the columns lose changes no cell.
+        common = np.median(self.column_rise) * (self.working.stage.table.floor is None)
+        return bool(self._out_of_reach or (self.row_rise + common < -rows).any() or (self.column_rise - common < -columns).any())
 
-    def is_exact(self) -> bool:
-        """Whether the rows are met, and no cell that matters is left out."""
-        return np.abs(self.miss).max() <= self.working.stage.goal / 2 and self.working.covers(self.lam, self.mu)
+    @property
+    def sharpness(self) -> float:
+        """The change in lambda that would double a typical row, as a share of its width, if that is less than 1."""
+        stage = self.working.stage
+        return float(np.fmin(np.median(stage.table.row_sums / self.row_slopes / stage.line_widths[0]), 1.0))
+
+    def depths(self) -> Array:
+        """Each row's greatest excess."""
+        return self.working.cells.row_max(self.excess)
+
+    def is_complete(self) -> bool:
+        """Whether no cell that matters is left out."""
+        return self.working.covers(self.lam, self.mu)
 
     @cached_property
     def _yielding(self) -> Array:
@@ -186,19 +263,25 @@ class GeneralPoint:
         cells = self.working.cells
         along = step[cells.j]
         guess = -self._yielding * cells.row_sums(self.slopes * along)
-        return type(self)(self.working, self.excess - along, self.row_rise, self.column_rise + step, guess)
+        error = 0.1 * np.abs(self.achieved / self.working.stage.table.column_sums - 1).max() ** 2
+        return type(self)(self.working, self.excess - along, self.row_rise, self.column_rise + step, guess, error)
 
     def column_step(self) -> Array:
         working, cells, c = self.working, self.working.cells, self.working.stage.table.column_sums
         lowest = -2 * working.reach[1] - self.column_rise
 
         def shortfall(step: Array) -> tuple[Array, Array]:
-            moved = step.any()
-            amounts, slopes = working.response(self.excess - step[cells.j]) if moved else (self.amounts, self.slopes)
-            miss, slope = _log_ratio(c, cells.column_sums(amounts), cells.column_sums(slopes))
+            def respond(piece: Piece) -> None:
+                amounts[piece.part], slopes[piece.part] = piece.response(self.excess[piece.part] - step[piece.j])
+
+            amounts, slopes = self.amounts, self.slopes
+            if step.any():
+                amounts, slopes = np.empty(amounts.shape), np.empty(amounts.shape)
+                threads.run(respond, working.pieces)
+            miss, slope = working.stage.miss(c, cells.column_sums(amounts), cells.column_sums(slopes))
             return np.where((step <= lowest) & (miss > 0), 0.0, miss), slope
 
-        enough = np.maximum(0.2 * np.minimum(np.abs(np.log(self.achieved / c)), 1.0), self.row_error)
+        enough = np.maximum(0.2 * np.minimum(np.abs(np.log(self.achieved / c)), 1.0), 0.1 * working.stage.goal)
         return np.maximum(increasing_root(shortfall, np.zeros(cells.m), 4 * self.width, enough, most_steps=60), lowest)
 
     def curvature(self) -> Curvature:
@@ -214,25 +297,8 @@ class GeneralPoint:
         return Plan(self.working.cells, self.amounts)
 
 
-def _log_ratio(required: Array, sums: Array, slopes: Array) -> tuple[Array, Array]:
-    """log(required / sums), which is linear in the dual for entropy and nearly so for its kin, and its slope."""
-    return np.log(required / sums), np.where(sums > 0, slopes / sums, 0.0)
-
-
-def first_row_duals(stage: Stage, mu: Array) -> Array:
-    """The lambda at which each row's best cell would carry half of the row."""
-    table, cells = stage.table, stage.table.cells
-    if isinstance(cells, Grid):
-        parts = cells.map(lambda b: np.subtract(table.gain[b.part], mu, out=threads.scratch(table.gain[b.part])).max(1))
-        best = np.concatenate(parts)
-    else:
-        best = cells.row_max(table.gain - mu[cells.j])
-    level = stage.level(np.arange(cells.n), np.zeros(cells.n, int), table.row_sums / 2)
-    return np.nan_to_num(best - level, posinf=0.0, neginf=0.0)
-
-
 def general_point(stage: Stage, lam: Array, mu: Array, margin: float) -> GeneralPoint:
     """The point at mu, on a new working set. ``lam`` is a guess."""
     lam = lam if stage.table.floor is None else np.maximum(lam, stage.table.floor)
     working = WorkingSet(stage, lam, mu, margin)
-    return GeneralPoint(working, working.excess, np.zeros(len(lam)), np.zeros(len(mu)), np.zeros(len(lam)))
+    return GeneralPoint(working, working.excess, np.zeros(len(lam)), np.zeros(len(mu)), np.zeros(len(lam)), 1.0)

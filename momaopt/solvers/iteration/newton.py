@@ -31,16 +31,16 @@ class Newton:
 
     def converge(self, point: AnyPoint, eta: float, goal: float, last_iteration: float) -> tuple[AnyPoint, bool]:
         """Iterate until the goal is met (True), or the point is stale, or the iterations are used up."""
-        error, sweeping = criterion(point.achieved, self.sums), True
+        error, sweeping = criterion(point.achieved, self.sums) + point.row_error, True
         self.directions.lessons.clear()
-        while error > goal:
+        while not error <= goal:
             if point.stale or self.run.exhausted or self.run.iterations >= last_iteration:
                 return point, False
             if sweeping:
                 point, step = point.moved(point.column_step()), "sweep"
             else:
                 point, step = self._step(point, error, goal), "newton"
-            before, error = error, criterion(point.achieved, self.sums)
+            before, error = error, criterion(point.achieved, self.sums) + point.row_error
             self.run.record(step, eta, error)
             # After a Newton step, a sweep sets right the light columns that the line search cannot see.
             sweeping = (
