@@ -82,7 +82,9 @@ def capacities(sizes: list[int] | None) -> Iterator[Race]:
 def nearest(sizes: list[int] | None) -> Iterator[Race]:
     for size in sizes or (10_000, 100_000):
         routes = neighbours(size)
-        yield Race("neighbours", size, routes, solvers.ours_in_long_form(routes), {"OR-Tools": solvers.or_tools(routes)})
+        yield Race(
+            "neighbours", size, routes, solvers.ours_in_long_form(routes), {"OR-Tools": solvers.or_tools(routes)}
+        )
 
 
 def quadratic(sizes: list[int] | None) -> Iterator[Race]:
@@ -110,7 +112,9 @@ def entropy(sizes: list[int] | None) -> Iterator[Race]:
             instance = make(family, size)
             for share in ETAS:
                 eta = share * np.ptp(instance.costs)
-                yield Race(family, size, instance, solvers.ours(instance, eta), solvers.entropic_peers(instance, eta), share)
+                yield Race(
+                    family, size, instance, solvers.ours(instance, eta), solvers.entropic_peers(instance, eta), share
+                )
 
 
 RACES: dict[str, Callable[[list[int] | None], Iterator[Race]]] = {

@@ -54,7 +54,12 @@ def or_tools(routes: Routes, capacity: float | None = None) -> Solver:
 
     n, m = len(routes.rows), len(routes.columns)
     capacities = np.minimum(np.minimum(routes.rows[routes.i], routes.columns[routes.j]), capacity or np.inf)
-    arcs = [routes.i.astype(np.int32), (n + routes.j).astype(np.int32), capacities.astype(int), routes.costs.astype(int)]
+    arcs = [
+        routes.i.astype(np.int32),
+        (n + routes.j).astype(np.int32),
+        capacities.astype(int),
+        routes.costs.astype(int),
+    ]
     supplies = np.append(routes.rows, -routes.columns).astype(int)
 
     def call() -> np.ndarray:

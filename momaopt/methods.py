@@ -11,8 +11,8 @@ from momaopt.errors import InputError, require_choice
 from momaopt.problems.base import Problem
 from momaopt.problems.program import Answer, Program
 from momaopt.problems.utilities import is_quadratic
-from momaopt.solvers.greedy import monge_failures
 from momaopt.run import Run
+from momaopt.solvers.greedy import monge_failures
 from momaopt.standard.form import Form
 
 # Beyond this many cells, building the Pyomo model takes longer than all the rest.

@@ -122,7 +122,10 @@ class Solution:
         program, side = self.problem._program, int(self.problem._limits == "columns")
         limit = (program.row_sums, program.column_sums)[side]
         spare = limit - self._answer.plan.sums()[side]
-        return np.where(spare > min(self.certificate.tolerance, 1e-11) * np.minimum(limit, program.mass), spare, 0.0)
+        # A line with a shadow price is full, to the tolerance. Any other is so only to rounding.
+        priced, tolerance = self._answer[1 + side] > 1e-9 * program.profile.spread, self.certificate.tolerance
+        share = np.where(priced, tolerance, min(tolerance, 1e-11))
+        return np.where(spare > share * np.minimum(limit, program.mass), spare, 0.0)
 
     @property
     def unused(self) -> pd.Series | None:

@@ -24,8 +24,8 @@ from momaopt.problems.regularizers import positive, program_of
 from momaopt.problems.stand_ins import stand_in_warning
 from momaopt.problems.tables import MAX_CELLS
 from momaopt.problems.utilities import Utility
-from momaopt.solution import Solution
 from momaopt.run import OutOfTimeError, Run, Start
+from momaopt.solution import Solution
 from momaopt.standard.flow import NoPlanError
 from momaopt.standard.form import Standardized
 
@@ -108,6 +108,9 @@ def _answer(problem: Problem, program: Program, name: str, run: Run, start: Solu
     except NoPlanError:
         unexplained = "The sums are within rounding of being impossible. Round them so that each block's totals agree."
         raise explain_infeasibility(problem, run.tolerance) or ConvergenceError(unexplained) from None
+    except (ArithmeticError, np.linalg.LinAlgError, RuntimeError) as error:
+        remedy = _remedy(name, program, run)
+        raise ConvergenceError(f'method="{name}" broke down ({type(error).__name__}: {error}). {remedy}') from error
     except OutOfTimeError:
         message = f'method="{name}" {_reason(run)} before its first iteration. {_remedy(name, program, run)}'
         raise ConvergenceError(message) from None

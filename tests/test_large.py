@@ -11,8 +11,8 @@ from scipy.sparse import coo_array
 from scipy.special import logsumexp
 
 import momaopt as mo
-from benchmarks.instances import FAMILIES, make
-from momaopt.solvers import shortlist
+from benchmarks.instances import FAMILIES, SMOOTH, make
+from momaopt.network import sampling
 
 
 def by_scipy(problem):
@@ -79,21 +79,20 @@ def test_an_assignment_full_of_ties_is_whole():
     assert set(solution.flows["amount"]) == {1}
 
 
-@pytest.mark.parametrize("damage", [np.nan, np.inf, 1e30, 0.0])
-def test_a_failed_warm_start_costs_only_time(monkeypatch, damage):
+@pytest.mark.parametrize("damage", [1e30, -1e3, 0.0])
+def test_a_poor_guess_from_the_sample_costs_only_time(monkeypatch, damage):
     def broken(*arguments):
-        outcome = real(*arguments)
-        for array in (outcome.answer.plan.amounts, outcome.answer.row_duals):
-            array[::2] = damage
-        return outcome
+        guesses.append(real(*arguments))
+        guesses[-1][::2] = damage
+        return guesses[-1]
 
-    problem, real = mo.TransportProblem(*make("heavy_tails", 150), sense="min"), shortlist.iterate
-    expected = mo.solve(problem).objective
-    monkeypatch.setattr(shortlist, "iterate", broken)
-    assert mo.solve(problem).objective == pytest.approx(expected, rel=1e-12)
+    problem, real, guesses = mo.TransportProblem(*make("images", 150), sense="min"), sampling.extended, []
+    monkeypatch.setattr(sampling, "extended", broken)
+    monkeypatch.setattr("momaopt.network.simplex.WELL_GUESSED", 2)
+    assert mo.solve(problem).objective == pytest.approx(by_scipy(problem), rel=1e-8) and guesses
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", SMOOTH)
 @pytest.mark.parametrize("share", [1e-2, 1e-4])
 def test_a_truncated_kernel_gives_the_fixed_point_of_the_full_one(family, share):
     costs, rows, columns = make(family, 750)

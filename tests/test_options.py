@@ -54,14 +54,15 @@ def test_options_that_do_not_fit_the_problem():
 def test_a_start_saves_work_and_a_bad_one_does_no_harm(options):
     problem, other = (mo.TransportProblem(*random_table(seed, (70, 60)), sense="min") for seed in (1, 2))
     cold = mo.solve(problem, **options)
-    assert mo.solve(problem, start=cold, **options).iterations < cold.iterations or not options
+    assert mo.solve(problem, start=cold, **options).iterations < cold.iterations
     misleading = mo.solve(mo.TransportProblem(1e9 * other.values, other.row_sums, other.column_sums, sense="max"))
     assert_allclose(mo.solve(problem, start=misleading, **options).plan, cold.plan, atol=1e-7)
 
 
 def test_a_start_serves_a_small_exact_problem_too():
     solution = mo.solve(small(), start=mo.solve(small(), eta=1))
-    assert (solution.method, solution.objective) == ("shortlist", 205) and solution.history["eta"].notna().any()
+    assert (solution.method, solution.objective) == ("shortlist", 205)
+    assert mo.solve(small(), start=solution).iterations == 0
 
 
 @pytest.mark.parametrize("tolerance", [1e-2, 1e-6, 1e-13])

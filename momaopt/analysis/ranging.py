@@ -8,15 +8,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from momaopt.analysis.leeway import forest_of, sum_leeway, value_leeway
 from momaopt.analysis.ties import Moves, another_optimum
-from momaopt.arrays import graphs
-from momaopt.arrays.cells import Array, Grid
+from momaopt.arrays.cells import Grid
 from momaopt.errors import InputError
 from momaopt.problems import display
 from momaopt.problems.kinds import MomaProblem
 from momaopt.solution import Solution
 
-# The work grows as the lines times the cells; this much takes about a minute.
+# Each line costs a search of the cells between different trees, and of the tied ones. This much takes about a minute.
 MOST_WORK = 1e9
 
 
@@ -85,17 +85,21 @@ def sensitivity(solution: Solution) -> Sensitivity:
     if solution.eta is not None or not problem.is_linear:
         remedy = "Leave eta= out." if solution.eta else "Its duals give the marginal prices."
         raise InputError(f"Ranges exist for linear problems only: a concave optimum moves with every value. {remedy}")
-    if sum(problem.shape) * problem._cells.size > MOST_WORK:
-        raise InputError(
-            f"Ranging a {problem.shape[0]:,} x {problem.shape[1]:,} table would take too long. Use its duals."
-        )
-
+    lines = sum(problem.shape)
+    too_large = InputError(
+        f"Ranging a {problem.shape[0]:,} x {problem.shape[1]:,} table would take too long. Use its duals."
+    )
+    if lines * min(problem._cells.size, 25 * lines) > MOST_WORK:
+        raise too_large
     moves, ties = Moves.of(solution, ties_only=False), Moves.of(solution, ties_only=True)
+    forest, tree = forest_of(moves)
+    if lines * min(problem._cells.size, int(tree.max()) ** 2 + int(ties.can_rise.sum()) * 25) > MOST_WORK:
+        raise too_large
     real = moves.network.positions >= 0
     positions = moves.network.positions[real]
     values = problem._sign * problem._signed.take(positions)
     # Changes in a: the one that brings the reduced cost to zero, and the two that end the range.
-    down, up = _leeway(moves)
+    down, up = value_leeway(moves, forest, tree)
     changes = problem._sign * np.array([-moves.network.reduced, -down, up])[:, real]
     if isinstance(problem, MomaProblem):
         with np.errstate(over="ignore"):
@@ -115,36 +119,16 @@ def sensitivity(solution: Solution) -> Sensitivity:
     )
 
 
-def _leeway(moves: Moves) -> tuple[Array, Array]:
-    """How far each cell's gain can fall, and rise, before the cheapest cycle that moves it that way improves."""
-    from scipy.sparse.csgraph import dijkstra
-
-    network, _, can_rise, can_fall = moves
-    i, j, graph = network.cells.i, network.cells.n + network.cells.j, network.graph(can_rise, can_fall)
-    distance = dijkstra(graph)
-    across, back = distance[i, j], distance[j, i]
-    # A cell that can move both ways must not close its own cycle.
-    for cell in np.flatnonzero(can_rise & can_fall):
-        for lengths, tail, head in ((across, i[cell], j[cell]), (back, j[cell], i[cell])):
-            length, graph[tail, head] = graph[tail, head], np.inf
-            lengths[cell] = dijkstra(graph, indices=tail)[head]
-            graph[tail, head] = length
-    return np.where(can_fall, across + network.reduced, np.inf), np.where(can_rise, back - network.reduced, np.inf)
-
-
 def _prices(solution: Solution, ties: Moves) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A price holds for as much as the tied cells can carry between its line and the one that makes up the change."""
     problem, cells = solution.problem, ties.network.cells
     partner = {None: 0, "rows": cells.n + cells.m - 1, "columns": cells.n - 1}[problem.slack_side]
-    frames = []
+    frames, leeway = [], sum_leeway(ties, partner)
     for first, sums, weights, duals in (
         (0, problem._r, problem._p, solution.row_duals),
         (cells.n, problem._c, problem._q, solution.column_duals),
     ):
-        nodes = range(first, first + len(sums))
-        outward, inward = (
-            np.array([[_most_flow(ties, k, partner), _most_flow(ties, partner, k)] for k in nodes]).T / weights
-        )
+        outward, inward = (flows[first : first + len(sums)] / weights for flows in leeway)
         fall, rise = (outward, inward) if first else (inward, outward)
         frames.append(
             pd.DataFrame(
@@ -152,22 +136,3 @@ def _prices(solution: Solution, ties: Moves) -> tuple[pd.DataFrame, pd.DataFrame
             )
         )
     return frames[0], frames[1]
-
-
-def _most_flow(ties: Moves, source: int, sink: int) -> float:
-    """By shortest augmenting paths. Few cells are tied, and the capacities are neither whole nor finite."""
-    if source == sink:
-        return np.nan
-    network, amounts, total = ties.network, ties.amounts.copy(), 0.0
-    movable = ties.can_rise | ties.can_fall
-    while True:
-        graph = network.graph(movable & (amounts < network.capacity), movable & (amounts > 0))
-        if (path := graphs.shortest_path(graph, source, sink)) is None:
-            return total
-        along, signs = graphs.path_cells(network.cells, path), np.where(path[:-1] < network.cells.n, 1.0, -1.0)
-        room = network.room(amounts, along, signs)
-        if (amount := room.min()) == np.inf:
-            return np.inf
-        filled = (room == amount) & (signs > 0)
-        amounts[along] = np.where(filled, network.capacity[along], amounts[along] + signs * amount)
-        total += amount

@@ -1,6 +1,7 @@
 """Errors, warnings and progress on standard error, in the command line's own words."""
 
 import functools
+import logging
 import re
 import sys
 import threading
@@ -56,12 +57,26 @@ def say(kind: str, message: Any) -> None:
     print(f"{kind}: {printable(with_flags(str(message)))}", file=sys.stderr)
 
 
+@contextmanager
+def notices() -> Iterator[None]:
+    """Show what the package logs, such as that it is compiling."""
+    logger, handler = logging.getLogger("momaopt"), logging.StreamHandler(sys.stderr)
+    level = logger.level
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        logger.removeHandler(handler)
+        logger.setLevel(level)
+
+
 def reported(command: Callable[..., None]) -> Callable[..., None]:
     """Turn a command's errors into a message and an exit code."""
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), notices():
             warnings.simplefilter("default", MomaoptWarning)
             warnings.showwarning = lambda message, *place, **more: say("Warning", message)
             try:

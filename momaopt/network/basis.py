@@ -22,7 +22,7 @@ WORK_AT_A_TIME = 20_000_000
 
 
 class Network(NamedTuple):
-    """Maximize the sum of gain * flow, from rows to columns with these sums. No sum is zero."""
+    """Maximize the sum of gain * flow, from rows to columns with these sums. A line whose sum is zero has no cell."""
 
     cells: Cells
     gain: Array  # -inf where forbidden
@@ -78,7 +78,9 @@ class Basis:
         rows.listed[positions[k]] = True
         return int(full[k].sum())
 
-    def _append(self, tail: Array, head: Array, gain: Array | float, capacity: Array | float, cell: Array | int) -> None:
+    def _append(
+        self, tail: Array, head: Array, gain: Array | float, capacity: Array | float, cell: Array | int
+    ) -> None:
         self._reserve(len(tail))
         for array, values in zip(self.arcs, (tail, head, gain, 0.0, capacity, EMPTY, cell)):
             array[self.count : self.count + len(tail)] = values
@@ -110,7 +112,9 @@ class Basis:
 
         Returns the most that a listed arc would gain by moving, and the sum of |gain| times flow on the tree's cells.
         """
-        while (grids := self.loops.compute_potentials(self.tree, self.arcs, Potentials(*self._grids, self.y.rounded))) < 0:
+        while (
+            grids := self.loops.compute_potentials(self.tree, self.arcs, Potentials(*self._grids, self.y.rounded))
+        ) < 0:
             more = 2 * len(self._grids[1])
             self._grids = np.empty((more, self.lines + 1)), np.empty(more)
         self.y = Potentials(self._grids[0][:grids], self._grids[1][:grids], self.y.rounded)

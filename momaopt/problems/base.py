@@ -9,7 +9,7 @@ import pandas as pd
 
 from momaopt.arrays.cells import Array, Cells
 from momaopt.errors import InputError, listing, require_choice
-from momaopt.problems import display, sums, tables, utilities
+from momaopt.problems import blocks, display, sums, tables, utilities
 from momaopt.problems.program import LIGHT, Program, Term
 from momaopt.problems.tables import Table
 from momaopt.problems.utilities import Conjugate, Linear, Utility
@@ -71,6 +71,10 @@ class Problem:
         rounding = sums.rounding_of(row_sums, column_sums)
         factor, self._limits = sums.balance(self._p * r, self._q * c, self.imbalance, rounding, self._weighted)
         self._r, self._c = factor * r, c
+        if not self._complete and self._limits is None:
+            p, q = self._p, self._q
+            rows, columns = blocks.balanced(self._cells, self._signed, p * self._r, q * c, rounding)
+            self._r, self._c = self._r * rows, c * columns
 
         self.utility = utility.base if isinstance(utility, Conjugate) and sense == "min" else utility
         self._aligned = self._fitted(self.utility, "utility")

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from momaopt.arrays.cells import Array
+from momaopt.arrays.rounding import EPSILON
 from momaopt.errors import InputError, number, require_choice
 from momaopt.problems import labels
 
@@ -38,6 +39,11 @@ def rounding_of(*sums: Any) -> float:
     return max([ROUNDING, *(4 * float(np.finfo(dtype).eps) for dtype in types if dtype.kind == "f")])
 
 
+def are_counts(rows: Array, columns: Array) -> bool:
+    """Whether the sums are whole numbers, which carry no rounding."""
+    return bool(max(rows.sum(), columns.sum()) < LARGEST_COUNT and not ((rows % 1).any() or (columns % 1).any()))
+
+
 def balance(rows: Array, columns: Array, imbalance: str, rounding: float, weighted: bool) -> tuple[float, Side | None]:
     """The factor for the row sums, and the side whose sums are upper limits, if any."""
     require_choice("imbalance", imbalance, ("raise", "slack", "scale"))
@@ -47,9 +53,11 @@ def balance(rows: Array, columns: Array, imbalance: str, rounding: float, weight
         raise InputError("The sums add up to more than a float can hold. Give them in a larger unit.") from None
     excess, larger = abs(supply - demand), max(supply, demand)
     by_rounding = excess <= rounding * larger
-    if excess and by_rounding and larger < LARGEST_COUNT and rounding == ROUNDING:
-        by_rounding = bool((rows % 1).any() or (columns % 1).any())
-    if imbalance == "slack" and not (by_rounding and supply < demand):
+    if excess and by_rounding and rounding == ROUNDING:
+        by_rounding = not are_counts(rows, columns)
+    # Slack was asked for, so only the last digits of the totals are taken for rounding.
+    last_digits = by_rounding and excess <= (rounding if rounding > ROUNDING else 8 * EPSILON) * larger
+    if imbalance == "slack" and not (last_digits and supply < demand):
         return 1.0, "rows" if supply >= demand else "columns"
     if by_rounding or (imbalance == "scale" and supply > 0):
         return demand / supply if excess else 1.0, "rows" if imbalance == "slack" else None

@@ -6,8 +6,8 @@ from momaopt.arrays.cells import Array, Plan
 from momaopt.arrays.rounding import EPSILON
 from momaopt.errors import InputError
 from momaopt.problems.program import Answer
-from momaopt.solvers import shortlist
 from momaopt.run import Run
+from momaopt.solvers import shortlist
 from momaopt.standard.form import Form
 
 

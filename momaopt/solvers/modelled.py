@@ -8,8 +8,8 @@ from momaopt.formulations import backends
 from momaopt.formulations.parts import Data, line_duals, read_amounts
 from momaopt.formulations.single import single_objective
 from momaopt.problems.program import Answer, Curve
-from momaopt.solvers import scaling, shortlist
 from momaopt.run import Run, Start
+from momaopt.solvers import scaling, shortlist
 from momaopt.standard.form import Form
 
 # A stand-in cost enters the model as this many spreads; the network simplex goes by its true size.

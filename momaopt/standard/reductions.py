@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from momaopt.arrays.cells import Array, Cells, Grid, Listed, Plan
-from momaopt.arrays.rounding import ExactDuals
+from momaopt.arrays.rounding import EPSILON, ExactDuals
 from momaopt.problems.program import Answer, Entropic, Program, Term
 from momaopt.problems.sums import Side
 from momaopt.run import Start
@@ -80,7 +80,9 @@ def with_dummy_column(program: Program) -> Reduction | None:
     demand = math.fsum(program.column_sums.tolist())
     # A limit beyond all demand never binds, and a huge one would swamp the other sums.
     row_sums = np.minimum(program.row_sums, 2 * demand or 1.0)
-    unused = max(0.0, math.fsum([*row_sums.tolist(), *(-program.column_sums).tolist()]))
+    # Totals that agree only to rounding keep the column, so that a row may still leave its last digits unused.
+    least = 0.0 if program.whole else EPSILON * demand
+    unused = max(least, math.fsum([*row_sums.tolist(), *(-program.column_sums).tolist()]))
     cells: Cells = Grid(n, m + 1)
     if isinstance(old, Listed):
         cells, order = Listed.sorting(n, m + 1, np.append(old.i, np.arange(n)), np.append(old.j, np.full(n, m)))

@@ -33,7 +33,9 @@ if __name__ == "__main__":
     parser.add_argument("--larger", type=int, help="cases of 20 to 300 lines a side; by default a tenth as many")
     options, failed = parser.parse_args(), 0
     with ProcessPoolExecutor(initializer=load_libraries) as pool:
-        for larger, count in enumerate([options.small, options.small // 10 if options.larger is None else options.larger]):
+        for larger, count in enumerate(
+            [options.small, options.small // 10 if options.larger is None else options.larger]
+        ):
             seeds = range(options.first_seed, options.first_seed + count)
             tally = Counter(pool.map(partial(outcome, larger=larger), seeds, chunksize=10))
             failed += tally["failed"]

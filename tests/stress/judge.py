@@ -120,7 +120,9 @@ def check_no_improvement(case, amounts, larger):
         limits = case.row_sums if side == "rows" else case.column_sums
         raised = np.column_stack([raised, np.zeros(len(limits))])
         lowered = np.column_stack([lowered, np.where(amounts.sum(1) < limits * (1 - 1e-8), 0.0, np.inf)])
-    assert not (has_improving_cycle_in_floats if larger else has_improving_cycle)(raised, lowered), "a cycle improves the plan"
+    assert not (has_improving_cycle_in_floats if larger else has_improving_cycle)(raised, lowered), (
+        "a cycle improves the plan"
+    )
 
 
 def check_objective(case, amounts, objective):

@@ -80,7 +80,9 @@ class Path:
 
     def duals(self) -> ExactDuals:
         (rows, columns, unit), n = self.base, self.cells.n
-        return ExactDuals(np.vstack([rows, self.rise[:, :n] / unit]), np.vstack([columns, self.rise[:, n:] / unit]), unit)
+        return ExactDuals(
+            np.vstack([rows, self.rise[:, :n] / unit]), np.vstack([columns, self.rise[:, n:] / unit]), unit
+        )
 
     def follow(self, run: Run) -> Plan:
         """Step until the sums are met, and each cell is either at its level or all but at a bound."""

@@ -8,11 +8,11 @@ import numpy as np
 
 from momaopt.arrays.cells import Array, Grid, Listed, Plan
 from momaopt.problems.program import Answer
+from momaopt.run import Run, Start
 from momaopt.solvers.iteration.entropic import Depth, entropic_point
 from momaopt.solvers.iteration.general import Stage, general_point
 from momaopt.solvers.iteration.newton import Newton
 from momaopt.solvers.iteration.point import Point, Table
-from momaopt.run import Run, Start
 from momaopt.standard.form import Form
 
 # The first stage's eta as a share of the spread, and the most that eta falls in a stage.
@@ -142,7 +142,10 @@ def _general(form: Form, table: Table, newton: Newton, goal: float, start: Start
             depth = depths[0][1] * (width / widths[0]) ** (0.5 if last.opens else 1.0)
         else:
             depth = (stage.level(*rows, table.row_sums / 2) - opening) * sharpness
-        lam, margin = np.nan_to_num(stage.best_in_rows(mu) - opening - depth, posinf=0.0, neginf=0.0), MARGIN * sharpness
+        lam, margin = (
+            np.nan_to_num(stage.best_in_rows(mu) - opening - depth, posinf=0.0, neginf=0.0),
+            MARGIN * sharpness,
+        )
         last_iteration = newton.run.iterations + _patience(table)
         while True:
             point = general_point(stage, lam, mu, margin)
@@ -152,7 +155,7 @@ def _general(form: Form, table: Table, newton: Newton, goal: float, start: Start
             lam, mu, margin, last_iteration = point.lam, point.mu, 2 * margin, last_iteration - 1
             if converged and not point.stale and (not is_last or point.is_complete()):
                 break
-            if newton.run.exhausted or newton.run.iterations >= last_iteration or point.working.positions is None:
+            if newton.run.exhausted or newton.run.iterations >= last_iteration:
                 return point, False
         solved.append((width, mu))
         depths.append((width, point.depths()))

@@ -22,6 +22,8 @@ from momaopt.solvers.iteration.point import Curvature, Table
 SMALL_TABLE, DENSE_SHARE = 10_000, 0.5
 # A working set is stale once a dual has fallen by this many margins.
 REACH = 4.0
+# Steps of more than so many spreads round the excess away.
+FAR = 1e3
 # The most by which a row may miss its sum while the columns are still far off.
 LOOSEST_ROWS = 1e-3
 
@@ -72,7 +74,9 @@ class Stage:
         gain, cells = self.table.gain, self.table.cells
         if not isinstance(cells, Grid):
             return cells.row_max(gain - mu[cells.j])
-        return np.concatenate(cells.map(lambda b: np.subtract(gain[b.part], mu, out=threads.scratch(gain[b.part])).max(1)))
+        return np.concatenate(
+            cells.map(lambda b: np.subtract(gain[b.part], mu, out=threads.scratch(gain[b.part])).max(1))
+        )
 
     def level(self, i: Any, j: Any, amounts: Array) -> Array:
         """The reduced gain at which cells carry these amounts, if they are typical or the term has no opening."""
@@ -196,7 +200,10 @@ class GeneralPoint:
         """
         stage, cells = working.stage, working.cells
         self.working, self.column_rise = working, column_rise
-        (row_width, self.width), self.row_error = stage.line_widths, max(0.1 * stage.goal, min(0.1 * error, LOOSEST_ROWS))
+        (row_width, self.width), self.row_error = (
+            stage.line_widths,
+            max(0.01 * stage.goal, 1e-15, min(0.1 * error, LOOSEST_ROWS)),
+        )
         floor = -np.inf if stage.table.floor is None else stage.table.floor - working.lam
         # A row that the working set cannot fill stops at the end of its reach.
         headroom = row_rise - np.maximum(floor, -2 * working.reach[0])
@@ -233,10 +240,12 @@ class GeneralPoint:
 
     @property
     def stale(self) -> bool:
-        rows, columns = self.working.reach
+        table, (rows, columns) = self.working.stage.table, self.working.reach
         # What all the rows gain and all the columns lose changes no cell.
-        common = np.median(self.column_rise) * (self.working.stage.table.floor is None)
-        return bool(self._out_of_reach or (self.row_rise + common < -rows).any() or (self.column_rise - common < -columns).any())
+        common = np.median(self.column_rise) * (table.floor is None)
+        fallen = (self.row_rise + common < -rows).any() or (self.column_rise - common < -columns).any()
+        longest = max(np.abs(self.row_rise).max(), np.abs(self.column_rise).max())
+        return bool(fallen or self._out_of_reach or longest > FAR * max(table.resolution, self.width.max()))
 
     @property
     def sharpness(self) -> float:

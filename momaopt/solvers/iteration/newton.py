@@ -7,9 +7,9 @@ by little each time. Newton's step moves the whole block at once.
 import numpy as np
 
 from momaopt.arrays.cells import Array
+from momaopt.run import Run
 from momaopt.solvers.iteration.direction import Directions
 from momaopt.solvers.iteration.point import AnyPoint, Point, Table
-from momaopt.run import Run
 
 # The trust radius, in widths.
 FIRST_RADIUS, LARGEST_RADIUS = 8.0, 1e30
@@ -44,7 +44,9 @@ class Newton:
             self.run.record(step, eta, error)
             # After a Newton step, a sweep sets right the light columns that the line search cannot see.
             sweeping = (
-                error < (0.5 if error > 1 else point.sweep_rate) * before if sweeping else error > min(1.0, 0.9 * before)
+                error < (0.5 if error > 1 else point.sweep_rate) * before
+                if sweeping
+                else error > min(1.0, 0.9 * before)
             )
         return point, True
 
