@@ -12,7 +12,7 @@ from scipy.special import logsumexp
 
 import momaopt as mo
 from benchmarks.instances import FAMILIES, SMOOTH, make
-from momaopt.network import sampling
+from momaopt.solvers import warm
 
 
 def by_scipy(problem):
@@ -79,16 +79,16 @@ def test_an_assignment_full_of_ties_is_whole():
     assert set(solution.flows["amount"]) == {1}
 
 
-@pytest.mark.parametrize("damage", [1e30, -1e3, 0.0])
-def test_a_poor_guess_from_the_sample_costs_only_time(monkeypatch, damage):
+@pytest.mark.parametrize("damage", [np.nan, np.inf, 1e30, -1e3, 0.0])
+def test_a_failed_warm_start_costs_only_time(monkeypatch, damage):
     def broken(*arguments):
         guesses.append(real(*arguments))
-        guesses[-1][::2] = damage
+        guesses[-1].row_duals[::2] = damage
         return guesses[-1]
 
-    problem, real, guesses = mo.TransportProblem(*make("images", 150), sense="min"), sampling.extended, []
-    monkeypatch.setattr(sampling, "extended", broken)
-    monkeypatch.setattr("momaopt.network.simplex.WELL_GUESSED", 2)
+    problem, real, guesses = mo.TransportProblem(*make("images", 150), sense="min"), warm.start, []
+    monkeypatch.setattr(warm, "start", broken)
+    monkeypatch.setattr("momaopt.solvers.shortlist.WELL_PLACED", 2)
     assert mo.solve(problem).objective == pytest.approx(by_scipy(problem), rel=1e-8) and guesses
 
 

@@ -66,6 +66,9 @@ class Basis:
             self.price(-np.inf)
         tight, sums = -4 * EPSILON * float(np.abs(guess).max()), np.concatenate([network.row_sums, network.column_sums])
         loops.first_tree(self.tree, self.arcs, free, self.count, tight, sums)
+        self.began_feasible = bool(sums.sum() <= 1e-9 * self.mass)
+        if plan is not None and not self.began_feasible:
+            self.price(-np.inf)
 
     def _list(self, plan: Plan) -> int:
         """List a plan's allowed cells, the full ones first. Returns how many are full."""

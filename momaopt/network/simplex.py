@@ -21,7 +21,7 @@ import numpy as np
 
 from momaopt.arrays.cells import Array, Block, Grid, Plan, gather
 from momaopt.arrays.rounding import EPSILON, ExactDuals, power_of_two
-from momaopt.network import compiling, sampling
+from momaopt.network import compiling
 from momaopt.network.basis import Basis, Network
 from momaopt.run import Run
 
@@ -32,10 +32,6 @@ HUGE_GAIN, HUGE_UNIT = 2.0**900, 2.0**124
 # Reduced gains below this share of the gains in use come from the rounding of the data.
 TIE = 64 * EPSILON
 PENALTY_GROWTH = 16.0
-# If the first shortlist cannot carry this share of the mass, the guess is poor, and a sample gives a better one.
-WELL_GUESSED = 0.9
-# With this many rows to a column, a sample always pays: a pivot moves all the rows of a column.
-TALL = 8
 
 
 class Precision(NamedTuple):
@@ -55,25 +51,76 @@ class Optimum(NamedTuple):
     shortfall: Array  # by line, what it lacks beyond rounding
 
 
-def solve(network: Network, guess: Array, precision: Precision, run: Run, plan: Plan | None = None) -> Optimum:
-    """Optimize from guessed duals (lambda, then mu), and from a plan if there is one. Poor ones cost only time."""
-    if network.cells.size > MOST_INTERPRETED_CELLS:
-        load(run)
-    loops = compiling.compiled() if compiling.is_loaded() else compiling.INTERPRETED
-    largest, unit = _largest(network), 1.0
-    if largest > HUGE_GAIN:
-        unit = HUGE_UNIT
-        network, guess, largest = network._replace(gain=network.gain / unit), guess / unit, largest / unit
-        precision = precision._replace(spread=precision.spread / unit)
-    with np.errstate(all="ignore"):
-        basis = _first_round(network, guess, precision, run, plan, loops)
-        _optimize(basis, precision, largest, run)
+class Simplex:
+    """One solve. Making it takes steps 1 and 2, and `optimum` the rest."""
 
-    digits, n = basis.y.digits, network.cells.n
-    shortfall = basis.shortfall()
-    shortfall[shortfall <= precision.rounding * network.sizes] = 0.0
-    duals = ExactDuals(digits[:, :n], -digits[:, n:-1], unit)
-    return Optimum(_cleaned(basis.plan(), network, precision.rounding), duals, shortfall)
+    def __init__(self, network: Network, guess: Array, precision: Precision, run: Run, plan: Plan | None = None):
+        """Start from guessed duals (lambda, then mu), and from a plan if there is one. Poor ones cost only time."""
+        if network.cells.size > MOST_INTERPRETED_CELLS:
+            load(run)
+        largest = _largest(network)
+        self.unit = unit = HUGE_UNIT if largest > HUGE_GAIN else 1.0
+        if unit != 1:
+            network, guess = network._replace(gain=network.gain / unit), guess / unit
+        self.precision, self.run = precision._replace(spread=precision.spread / unit), run
+        self.basis = Basis(
+            network, guess, plan, compiling.compiled() if compiling.is_loaded() else compiling.INTERPRETED
+        )
+        # Even at half of this, which is what a tolerance arc pays, every path of cells is the cheaper way.
+        self.enough = power_of_two(8 * (self.basis.lines * (largest / unit) + float(np.abs(guess).max())))
+
+        # In a large network, near pairs are best joined before far ones, so the penalty rises to the spread in steps.
+        for halvings in range(0 if self.basis.began_feasible else (self.basis.lines // 1000).bit_length(), -1, -1):
+            self.basis.set_penalty(power_of_two(self.precision.spread / 2) / 2**halvings)
+            self._recompute()
+            self._pivot()
+        self._recompute()
+
+    @property
+    def placed(self) -> float:
+        """The share of the mass that is on cells."""
+        return 1 - float(self.basis.shortfall().sum()) / (2 * self.basis.mass)
+
+    def optimum(self) -> Optimum:
+        basis, (_, _, rounding, tolerance) = self.basis, self.precision
+        shares, growth = [share for share in (rounding, tolerance) if share], PENALTY_GROWTH
+        while True:
+            shortfall = basis.shortfall()
+            shortfall[shortfall <= rounding * basis.network.sizes] = 0.0
+            if self.run.exhausted:
+                break
+            if basis.price(self.tie) or self.can_gain:
+                self._pivot()
+                growth = PENALTY_GROWTH
+            elif not shortfall.any():
+                break
+            elif shares and (basis.penalty >= self.enough or (shares[0] == rounding >= shortfall.max() / basis.mass)):
+                basis.tolerate(shares.pop(0))
+            elif basis.penalty < self.enough:
+                basis.set_penalty(min(basis.penalty * growth, self.enough))
+                # While nothing moves, the way up to a big-M is taken in ever longer strides.
+                growth = min(growth * growth, HUGE_UNIT)
+            else:
+                break
+            self._recompute()
+        digits, n = basis.y.digits, basis.network.cells.n
+        duals = ExactDuals(digits[:, :n], -digits[:, n:-1], self.unit)
+        return Optimum(_cleaned(basis.plan(), basis.network, rounding), duals, shortfall)
+
+    def _recompute(self) -> None:
+        """Find the reduced gain that counts as zero, and whether a listed arc gains more."""
+        most, in_use = self.basis.recompute()
+        self.tie = TIE * min(self.precision.spread, in_use / self.basis.mass) if self.precision.ties else 0.0
+        self.can_gain = most > self.tie
+
+    def _pivot(self) -> None:
+        while not self.run.exhausted:
+            pivots, done = self.basis.pivot(self.tie, self.run.iterations_left)
+            if pivots:
+                self.run.record("simplex", count=pivots)
+            if done:
+                return
+            self._recompute()
 
 
 def load(run: Run) -> None:
@@ -82,7 +129,7 @@ def load(run: Run) -> None:
         began, one = time.perf_counter(), np.ones(1)
         compiling.compiled()
         network = Network(Grid(1, 1), np.ones((1, 1)), None, one, one, np.ones(2))
-        solve(network, np.zeros(2), Precision(1.0, False, 0.0, 0.0), Run())
+        Simplex(network, np.zeros(2), Precision(1.0, False, 0.0, 0.0), Run()).optimum()
         run.began += time.perf_counter() - began
 
 
@@ -93,78 +140,6 @@ def _largest(network: Network) -> float:
         return max(gain.max(initial=0.0), -(lowest if lowest > -np.inf else gain[gain > lowest].min(initial=0.0)))
 
     return float(max(network.cells.map(largest)))
-
-
-def _first_round(
-    network: Network, guess: Array, precision: Precision, run: Run, plan: Plan | None, loops: compiling.Loops
-) -> Basis:
-    """Steps 1 and 2."""
-    may_sample = plan is None and sampling.applies(network)
-    if not (may_sample and network.cells.n >= TALL * network.cells.m):
-        basis = _started(Basis(network, guess, plan, loops), precision, run, plan is None)
-        if not may_sample or run.exhausted or basis.shortfall().sum() <= 2 * (1 - WELL_GUESSED) * basis.mass:
-            return basis
-    sample, rows, columns = sampling.sample(network)
-    rough = precision._replace(rounding=1e-9, tolerance=0.0)
-    found = solve(sample, guess[np.append(rows, network.cells.n + columns)], rough, run)
-    if not found.shortfall.any():
-        guess = sampling.extended(network, rows, found.duals.rounded()[0], guess)
-    return _started(Basis(network, guess, None, loops), precision, run, True)
-
-
-def _started(basis: Basis, precision: Precision, run: Run, empty: bool) -> Basis:
-    """Pivot while the penalty rises to the spread. In a large network, near pairs are best joined before far ones."""
-    for halvings in range((basis.lines // 1000).bit_length() * empty, -1, -1):
-        basis.set_penalty(power_of_two(precision.spread / 2) / 2**halvings)
-        _pivot(basis, precision, _recompute(basis, precision)[1], run)
-    basis.loops.basic_flows(basis.tree, basis.arcs, basis.flows)
-    return basis
-
-
-def _recompute(basis: Basis, precision: Precision) -> tuple[bool, float]:
-    """Whether a listed arc gains, and the reduced gain that counts as zero."""
-    most, in_use = basis.recompute()
-    tie = TIE * min(precision.spread, in_use / basis.mass) if precision.ties else 0.0
-    return most > tie, tie
-
-
-def _pivot(basis: Basis, precision: Precision, tie: float, run: Run) -> None:
-    """Step 2."""
-    while not run.exhausted:
-        pivots, done = basis.pivot(tie, run.iterations_left)
-        if pivots:
-            run.record("simplex", count=pivots)
-        if done:
-            return
-        tie = _recompute(basis, precision)[1]
-
-
-def _optimize(basis: Basis, precision: Precision, largest: float, run: Run) -> None:
-    """Steps 3 and 4."""
-    sizes, growth = basis.network.sizes, PENALTY_GROWTH
-    shares = [share for share in (precision.rounding, precision.tolerance) if share]
-    while True:
-        gains, tie = _recompute(basis, precision)
-        if basis.price(tie) or gains:
-            if run.exhausted:
-                return
-            _pivot(basis, precision, tie, run)
-            growth = PENALTY_GROWTH
-            continue
-        shortfall = basis.shortfall()
-        if (shortfall <= precision.rounding * sizes).all():
-            return
-        # Even at half the price, which a tolerance arc asks, every path of cells is then the cheaper way.
-        enough = 8 * (basis.lines * largest + float(np.abs(basis.guess).max()))
-        by_rounding = shares[:1] == [precision.rounding] and shortfall.max() <= precision.rounding * basis.mass
-        if shares and (by_rounding or basis.penalty >= enough):
-            basis.tolerate(shares.pop(0))
-        elif basis.penalty < enough:
-            basis.set_penalty(min(basis.penalty * growth, power_of_two(enough)))
-            # While nothing moves, the way up to a big-M is taken in ever longer strides.
-            growth = min(growth * growth, HUGE_UNIT)
-        else:
-            return
 
 
 def _cleaned(plan: Plan, network: Network, rounding: float) -> Plan:

@@ -47,7 +47,7 @@ class Tree(NamedTuple):
 
 
 def pivot(
-    tree: Tree, arcs: Arcs, count: int, block: int, tie: float, most_pivots: int, most_work: int
+    tree: Tree, arcs: Arcs, count: int, least_block: int, tie: float, most_pivots: int, most_work: int
 ) -> tuple[int, bool]:
     """Pivot on the first ``count`` arcs. Returns how often, and True if it ended because none gains more than ``tie``.
 
@@ -55,7 +55,10 @@ def pivot(
     exact arithmetic allows.
     """
     pivots, work, search_from, largest = 0, 0, 0, 0.0
+    subtree = 0.0
     while pivots < most_pivots and work < most_work:
+        # The more a pivot costs, the longer it pays to search for a good one.
+        block = least_block + int(subtree)
         rounding = 4 * EPSILON * largest * pivots * len(tree.parent)
         entering, search_from, searched = find_entering_arc(tree, arcs, count, block, search_from, tie + rounding)
         if entering < 0:
@@ -87,7 +90,8 @@ def pivot(
 
         reduced = arcs.reduced[entering] - tree.potential[tail] + tree.potential[head]
         largest = max(largest, update_potentials(tree, inner, reduced if inner == tail else -reduced))
-        work += min(tree.size[inner], len(tree.size) - tree.size[inner])
+        moved = min(tree.size[inner], len(tree.size) - tree.size[inner])
+        work, subtree = work + moved, 0.99 * subtree + 0.01 * moved
     return pivots, False
 
 
@@ -196,14 +200,18 @@ def attach_subtree(tree: Tree, top: int, parent: int, ancestors: Array) -> None:
 
 def update_potentials(tree: Tree, top: int, rise: float) -> float:
     """Raise a subtree's potentials, or lower all the others if those are fewer. Returns the largest in size."""
-    node, count, largest = top, tree.size[top], 0.0
+    first, last, count, largest = top, tree.last[top], tree.size[top], 0.0
     if 2 * count > len(tree.size):
-        node, count, rise = tree.following[tree.last[top]], len(tree.size) - count, -rise
-    for _ in range(count):
-        tree.potential[node] += rise
-        largest = max(largest, abs(tree.potential[node]))
-        node = tree.following[node]
-    return largest
+        first, last, count, rise = tree.following[last], tree.preceding[top], len(tree.size) - count, -rise
+    # Walking the thread from both ends keeps two reads from memory under way.
+    for _ in range(count // 2):
+        tree.potential[first] += rise
+        tree.potential[last] += rise
+        largest = max(largest, max(abs(tree.potential[first]), abs(tree.potential[last])))
+        first, last = tree.following[first], tree.preceding[last]
+    if count % 2:
+        tree.potential[first] += rise
+    return max(largest, abs(tree.potential[first]))
 
 
 def link(tree: Tree, first: int, second: int) -> None:

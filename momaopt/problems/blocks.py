@@ -42,7 +42,8 @@ def _within_reach(cells: Cells, live: Array, r: Array, c: Array, rounding: float
     """
     network = Network(cells, np.where(live, 0.0, -np.inf), None, r, c, np.append(r, c))
     precision = simplex.Precision(1.0, False, 32 * EPSILON, rounding)
-    plan, _, shortfall = simplex.solve(network, np.zeros(cells.n + cells.m), precision, Run())
+    with np.errstate(all="ignore"):
+        plan, _, shortfall = simplex.Simplex(network, np.zeros(cells.n + cells.m), precision, Run()).optimum()
     factors = np.divide(
         np.concatenate(plan.sums()), network.sizes, out=np.ones(len(shortfall)), where=network.sizes > 0
     )

@@ -33,7 +33,7 @@ def solve_from(form: Form, run: Run, start: Start | None) -> Answer:
         rest, converged = iterate(reduced := form.with_gain(gain), run, None)
         if run.exhausted or (converged and not _huge(reduced, rest)):
             return Answer(rest.plan, linear.row_duals + rest.row_duals, linear.column_duals + rest.column_duals)
-    return pricing.solve(form, linear, run)
+    return pricing.solve(form, linear, answer, run)
 
 
 def _huge(form: Form, answer: Answer) -> bool:

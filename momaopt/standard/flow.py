@@ -5,6 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from momaopt.arrays.cells import Array, Block, Cells, Grid
+from momaopt.arrays.products import Bands
 from momaopt.arrays.rounding import EPSILON
 from momaopt.network import simplex
 from momaopt.network.basis import Network
@@ -13,6 +14,8 @@ from momaopt.run import Run
 
 # If there is no plan otherwise, a sum may be off by this share of the tolerance. The rest is left to the method.
 TOLERANCE_SHARE = 0.2
+# The search for an even plan aims at this relative error, and gives up if so many sweeps do not halve it.
+WITNESS_ERROR, SWEEPS_TO_HALVE = 1e-14, 3
 
 
 class NoPlanError(Exception):
@@ -54,22 +57,47 @@ def allowances(table: Balanced, tolerance: float) -> tuple[float, float]:
 
 
 def plainly_feasible(program: Program) -> bool:
-    """A quick sufficient test that some plan keeps every allowed cell strictly inside its bounds.
-
-    Such a plan exists unless some rows and columns, with no wide-open cell between them, hold the whole mass or more.
-    Those rows and columns weigh no more than what one of their cells sees closed in its own column and row.
-    """
+    """A quick sufficient test that some plan keeps every allowed cell strictly inside its bounds."""
     if program.complete and program.capacity is None:
         return True
-    cells, r, c, mass = program.cells, program.row_sums, program.column_sums, program.mass
+    # Each test is the quicker one where it comes first.
+    tests = (_even_plan_fits, _mostly_open) if program.complete else (_mostly_open, _even_plan_fits)
+    return any(test(program) for test in tests)
+
+
+def _even_plan_fits(program: Program) -> bool:
+    """Whether u_i v_j on the allowed cells, fitted to the sums by a few sweeps, is such a plan.
+
+    It is if every cell has more room, both ways, than all the sums together are off.
+    """
+    cells, r, c, u = program.cells, program.row_sums, program.column_sums, program.row_sums / program.mass
+    v, missing = c, 0.0
+    if not program.complete:
+        bands, errors = Bands(cells, np.where(program.gain > -np.inf, 1.0, 0.0)), [np.inf] * SWEEPS_TO_HALVE
+        while not errors[-1] < WITNESS_ERROR:
+            pull = bands.round_trip(v, lambda rows, sums: np.divide(r[rows], sums, out=u[rows]))
+            errors.append(float(np.abs(v * pull / c - 1).max()))
+            if not errors[-1] < errors[-1 - SWEEPS_TO_HALVE] / 2:
+                return False
+            v = c / pull
+        missing = WITNESS_ERROR * program.mass
+
+    def fits(block: Block) -> bool:
+        roomy = program.capacity is None or (program.capacity[block.part] > 1.001 * u[block.i] * v[block.j] + missing)
+        inside = roomy & (program.complete or u[block.i] * v[block.j] > missing)
+        return bool(np.all(inside if program.complete else inside | (program.gain[block.part] == -np.inf)))
+
+    return (missing < 0.5 or not program.whole) and all(cells.map(fits))
+
+
+def _mostly_open(program: Program) -> bool:
+    """Such a plan exists unless some rows and columns, with no wide-open cell between them, hold the whole mass or more.
+
+    Those rows and columns weigh no more than what one of their cells sees closed in its own column and row.
+    """
+    cells, r, c, mass, capacity = program.cells, program.row_sums, program.column_sums, program.mass, program.capacity
     if not isinstance(cells, Grid):
         return False
-    capacity = program.capacity
-    if program.complete and capacity is not None:
-        # Then the plan r_i c_j / mass may do.
-        shares = 1.001 * c / mass
-        if all(cells.map(lambda block: bool((capacity[block.part] > r[block.i] * shares).all()))):
-            return True
 
     def closed_mass(block: Block) -> tuple[float, Array]:
         closed = program.gain[block.part] == -np.inf
@@ -90,7 +118,7 @@ def maximum_flow(program: Program, run: Run, cheapest: bool = False) -> simplex.
     else:
         network = network._replace(gain=np.where(program.gain > -np.inf, 0.0, -np.inf))
     precision = simplex.Precision(spread, program.complete, *allowances(program, run.tolerance))
-    flow = simplex.solve(network, guess, precision, preparation)
+    flow = simplex.Simplex(network, guess, precision, preparation).optimum()
     run.began = preparation.began
     run.check_time()
     return flow

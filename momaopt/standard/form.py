@@ -42,16 +42,18 @@ class Form:
     def capacity_at(self, positions: Array) -> Array:
         return np.full(len(positions), np.inf) if self.capacity is None else pick(self.capacity, positions)
 
+    def in_units_of(self, unit: float) -> "Form":
+        """The form with its sums and capacities divided by a number. One capacity for all cells stays one number."""
+        if (capacity := self.capacity) is not None and unit != 1:
+            uniform = not any(capacity.strides)
+            capacity = np.broadcast_to(capacity.flat[0] / unit, capacity.shape) if uniform else capacity / unit
+        return replace(self, row_sums=self.row_sums / unit, column_sums=self.column_sums / unit, capacity=capacity)
+
     def with_gain(self, gain: Array) -> "Form":
         """The form with the gains reduced by duals that leave no offsets."""
         return replace(
             self, gain=gain, profile=Profile(np.zeros(self.cells.n), np.zeros(self.cells.m), self.resolution)
         )
-
-
-def _divided(data: Array, unit: float) -> Array:
-    """One number that stands for all cells stays one number."""
-    return data / unit if any(data.strides) else np.broadcast_to(data.flat[0] / unit, data.shape)
 
 
 class Standardized:
@@ -131,9 +133,9 @@ class Standardized:
         return Form(
             cells=cells,
             gain=gain,
-            row_sums=program.row_sums / unit,
-            column_sums=program.column_sums / unit,
-            capacity=program.capacity if program.capacity is None or unit == 1 else _divided(program.capacity, unit),
+            row_sums=program.row_sums,
+            column_sums=program.column_sums,
+            capacity=program.capacity,
             curve=None if term is None else curve,
             eta=eta,
             dummy=program.dummy,
@@ -142,7 +144,7 @@ class Standardized:
             # With lines dropped or a dummy added, the only differences left may be those of stand-ins.
             profile=shape._replace(spread=min(shape.spread, self._original.profile.spread)),
             resolution=self._original.resolution,
-        )
+        ).in_units_of(unit)
 
     def forward(self, start: Start) -> Start:
         """A start for the program as one for the form."""

@@ -12,11 +12,13 @@ from momaopt.standard.form import Form
 WHOLE_TABLE, CELLS_PER_LINE = 100_000, 30
 
 
-def solve(form: Form, linear: Answer, run: Run) -> Answer:
-    """The optimum of a concave form, given that of its linear part."""
+def solve(form: Form, linear: Answer, guess: Answer, run: Run) -> Answer:
+    """The optimum of a concave form, given that of its linear part, and a guess that helps to choose the cells."""
     assert linear.exact is not None
     held = linear.plan.used()[0]
     positions = union(form.cells.positions(held.i, held.j), _best_cells(form, linear))
+    if len(positions) < form.cells.size:
+        positions = union(positions, _best_cells(form, guess))
     while True:
         positions = positions[(form.gain_at(positions) > -np.inf) & (form.capacity_at(positions) > 0)]
         path = Path(form, positions, linear.exact, run.tolerance)

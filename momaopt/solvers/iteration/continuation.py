@@ -65,11 +65,6 @@ def _predicted(solved: list[tuple[float, Array]], width: float) -> Array:
     return (last_mu - older_mu) * ((width - last) / (last - older))
 
 
-def _patience(table: Table) -> int:
-    """The iterations that a stage may take. Where few cells join many lines, the duals have long chains to settle."""
-    return 30 + 3 * math.isqrt(min(table.cells.n, table.cells.m))
-
-
 def _first_width(table: Table) -> float:
     """A stage at which each line still has several cells in play."""
     return table.spread * max(FIRST_STAGE, min(0.3, max(table.cells.n, table.cells.m) / table.cells.size))
@@ -98,16 +93,16 @@ def _entropic(form: Form, table: Table, newton: Newton, goal: float, start: Star
     for eta in etas:
         if solved:
             mu = mu + (_predicted(solved, eta) if len(solved) > 1 else (eta - solved[0][0]) * lightness)
-        last_iteration = newton.run.iterations + _patience(table)
+        newton.begin_stage()
         is_last = eta == etas[-1]
         depth, stage_goal = (last_depth, goal) if is_last else (stage_depth, max(STAGE_GOAL, goal))
-        for _ in range(_patience(table)):
+        while True:
             point = entropic_point(table, mu, eta, depth, kernel)
-            point, converged = newton.converge(point, eta, stage_goal, last_iteration)
+            point, converged = newton.converge(point, eta, stage_goal)
             kernel, mu = point.kernel, point.mu
             if converged and (not depth.least or kernel.depth_at(point.lam, mu, eta) >= depth.least):
                 break
-            if newton.run.exhausted or newton.run.iterations >= last_iteration or not np.isfinite(mu).all():
+            if newton.stalled or not np.isfinite(mu).all():
                 return point, False
         solved.append((eta, mu))
     return point, converged
@@ -146,16 +141,16 @@ def _general(form: Form, table: Table, newton: Newton, goal: float, start: Start
             np.nan_to_num(stage.best_in_rows(mu) - opening - depth, posinf=0.0, neginf=0.0),
             MARGIN * sharpness,
         )
-        last_iteration = newton.run.iterations + _patience(table)
+        newton.begin_stage()
         while True:
             point = general_point(stage, lam, mu, margin)
             if narrowest < NARROWEST * table.spread:
                 return point, False
-            point, converged = newton.converge(point, eta * width / narrowest, stage.goal, last_iteration)
-            lam, mu, margin, last_iteration = point.lam, point.mu, 2 * margin, last_iteration - 1
+            point, converged = newton.converge(point, eta * width / narrowest, stage.goal)
+            lam, mu, margin = point.lam, point.mu, 2 * margin
             if converged and not point.stale and (not is_last or point.is_complete()):
                 break
-            if newton.run.exhausted or newton.run.iterations >= last_iteration:
+            if newton.stalled:
                 return point, False
         solved.append((width, mu))
         depths.append((width, point.depths()))

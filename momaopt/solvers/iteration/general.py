@@ -18,8 +18,8 @@ from momaopt.arrays.rounding import less_both
 from momaopt.problems.program import Curve
 from momaopt.solvers.iteration.point import Curvature, Table
 
-# A table of up to so many cells is taken whole, and so is one of which more than this share matters.
-SMALL_TABLE, DENSE_SHARE = 10_000, 0.5
+# A table of up to so many cells, in all or to a line, is taken whole. So is one of which more than this share matters.
+SMALL_TABLE, FEW_PER_LINE, DENSE_SHARE = 10_000, 20, 0.5
 # A working set is stale once a dual has fallen by this many margins.
 REACH = 4.0
 # Steps of more than so many spreads round the excess away.
@@ -86,7 +86,7 @@ class Stage:
         return opening + (curve.level(amounts) - opening) * stretch
 
     def matters(self, lam: Array, mu: Array, margin: float) -> Array:
-        """The positions of the cells that would matter to a sum if their duals fell by ``margin`` widths between them."""
+        """The positions of the cells that would matter to a sum if their reduced gains rose by ``margin`` widths."""
         table, cells, (row_width, column_width) = self.table, self.table.cells, self.line_widths
         lightest = min(table.row_sums.min(), table.column_sums.min())
         trace = np.array(0.1 * self.goal / max(cells.n, cells.m) * lightest)
@@ -120,7 +120,8 @@ class WorkingSet:
     def __init__(self, stage: Stage, lam: Array, mu: Array, margin: float) -> None:
         self.stage, self.lam, self.mu = stage, lam, mu
         table = stage.table
-        self.positions = positions = self._chosen(margin) if table.cells.size > SMALL_TABLE else None
+        small = max(SMALL_TABLE, FEW_PER_LINE * min(len(lam), len(mu)))
+        self.positions = positions = self._chosen(margin) if table.cells.size > small else None
         if positions is None or len(positions) > DENSE_SHARE * table.cells.size:
             allowed = table.gain > -np.inf
             self.positions, positions, margin = None, None if allowed.all() else np.flatnonzero(allowed), np.inf

@@ -4,13 +4,17 @@ The sweeps stagnate when the plan nearly falls apart into blocks, because a bloc
 by little each time. Newton's step moves the whole block at once.
 """
 
+import math
+
 import numpy as np
 
-from momaopt.arrays.cells import Array
+from momaopt.arrays.cells import Array, Grid
 from momaopt.run import Run
 from momaopt.solvers.iteration.direction import Directions
 from momaopt.solvers.iteration.point import AnyPoint, Point, Table
 
+# The least number of steps in which the error has to halve.
+PATIENCE = 20
 # The trust radius, in widths.
 FIRST_RADIUS, LARGEST_RADIUS = 8.0, 1e30
 
@@ -28,20 +32,37 @@ class Newton:
     def __init__(self, table: Table, run: Run) -> None:
         self.sums, self.run, self.directions = table.column_sums, run, Directions()
         self.radius, self.spread = np.full(table.cells.m, FIRST_RADIUS), table.spread
+        # Many lines have long chains to settle. They also make the interior-point method a dearer way out.
+        lines = min(table.cells.n, table.cells.m)
+        self.patience = PATIENCE + (lines // 8 if isinstance(table.cells, Grid) else math.isqrt(lines))
+        self.begin_stage()
 
-    def converge(self, point: AnyPoint, eta: float, goal: float, last_iteration: float) -> tuple[AnyPoint, bool]:
-        """Iterate until the goal is met (True), or the point is stale, or the iterations are used up."""
+    def begin_stage(self) -> None:
+        self.best, self.idle = np.inf, 0
+
+    @property
+    def stalled(self) -> bool:
+        """Whether the error has not halved for too long, or the run is over."""
+        return self.idle > self.patience or self.run.exhausted
+
+    def converge(self, point: AnyPoint, eta: float, goal: float) -> tuple[AnyPoint, bool]:
+        """Iterate until the goal is met (True), or the point is stale, or the stage has `stalled`."""
         error, sweeping = criterion(point.achieved, self.sums) + point.row_error, True
         self.directions.lessons.clear()
+        relaxation, self.idle = 1.0, self.idle + 1
         while not error <= goal:
-            if point.stale or self.run.exhausted or self.run.iterations >= last_iteration:
+            if point.stale or self.stalled:
                 return point, False
             if sweeping:
-                point, step = point.moved(point.column_step()), "sweep"
+                point, step = point.moved(relaxation * point.column_step()), "sweep"
             else:
                 point, step = self._step(point, error, goal), "newton"
             before, error = error, criterion(point.achieved, self.sums) + point.row_error
             self.run.record(step, eta, error)
+            self.best, self.idle = (error, 0) if error < 0.5 * self.best else (self.best, self.idle + 1)
+            if sweeping and relaxation == 1 and error < min(0.1, point.sweep_rate * before):
+                # Sweeps shrink the error's modes by factors from 0 to this rate. Over-relaxing centres them on 0.
+                relaxation = 1 / (1 - error / before / 2)
             # After a Newton step, a sweep sets right the light columns that the line search cannot see.
             sweeping = (
                 error < (0.5 if error > 1 else point.sweep_rate) * before

@@ -1,0 +1,99 @@
+"""Warm starts for the network simplex, for tables whose best cells say little of where the mass will end up.
+
+A *sample* of the lines has to move its mass the same way as the whole table, so its duals are nearly the same. This is
+the multiscale idea of Merigot 2011, without the need for points behind the gains. A short *scaling* run costs more,
+but respects capacities, and balances a few long columns closely enough that few of their rows are misplaced.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from momaopt.arrays import threads
+from momaopt.arrays.cells import Array, Grid, Plan, gather
+from momaopt.arrays.rounding import power_of_two
+from momaopt.problems.program import Answer, Curve
+from momaopt.problems.spread import Profile
+from momaopt.run import Run, Start
+from momaopt.solvers.iteration.continuation import iterate
+from momaopt.standard.form import LOGARITHM, Form
+
+# A sample has about this share of the lines, of each side that has at least so many. A smaller table starts cold.
+SHARE, FEWEST_LINES = 1 / 3, 100
+# With this many rows to a column, a cold start never pays: each pivot moves all the rows of a column.
+TALL = 100
+# The scaling run: eta as a share of the spread, about the gap between rival cells; its tolerance; and its iterations.
+ETA, TOLERANCE, MOST_ITERATIONS = 1e-4, 0.1, 60
+
+
+def applies(form: Form) -> bool:
+    return isinstance(form.cells, Grid) and max(form.cells.n, form.cells.m) >= FEWEST_LINES
+
+
+def is_tall(form: Form) -> bool:
+    return form.cells.n >= TALL * form.cells.m
+
+
+def start(form: Form, run: Run, solve: Callable[[Form, Run], Answer]) -> Start:
+    """``solve`` is the network simplex itself, for the sample."""
+    return _by_scaling(form, run) if is_tall(form) or form.capacity is not None else _by_sample(form, run, solve)
+
+
+def _by_sample(form: Form, run: Run, solve: Callable[[Form, Run], Answer]) -> Start:
+    """Solve a sample. Then take the least mu that covers its rows, and the least lambda that covers that mu."""
+    (rows, r), (columns, c), gain = _drawn(form.row_sums), _drawn(form.column_sums), form.gain
+    lam, mu, spread = form.profile
+    sample = replace(
+        form,
+        cells=Grid(len(r), len(c)),
+        gain=gain[np.ix_(rows, columns)],
+        row_sums=r,
+        column_sums=c,
+        dummy=False,
+        whole=False,
+        profile=Profile(lam[rows], mu[columns], spread),
+    )
+    mu = (gain[rows] - solve(sample, run).row_duals[:, None]).max(axis=0)
+    mu = np.where(mu > -np.inf, mu, np.median(mu))
+    maxima = form.cells.map(lambda b: np.subtract(gain[b.part], mu, out=threads.scratch(gain[b.part])).max(axis=1))
+    return Start(np.concatenate(maxima), mu)
+
+
+def _drawn(sums: Array) -> tuple[Array, Array]:
+    """A systematic sample, half by number and half by mass. Each line drawn carries the mass that it stands for."""
+    shares = _shares(sums)
+    if len(sums) < FEWEST_LINES:
+        return np.arange(len(sums)), shares
+    chance = np.minimum(1.0, SHARE * (1 + len(sums) * shares) / 2)
+    drawn = np.flatnonzero(np.diff(np.rint(np.cumsum(chance)), prepend=0.0))
+    return drawn, _shares(shares[drawn] / chance[drawn])
+
+
+def _shares(sums: Array) -> Array:
+    """Sums that total 1, none of them so light that it would take special care."""
+    shares = np.maximum(sums / sums.sum(), 1e-9 / len(sums))
+    return shares / shares.sum()
+
+
+def _by_scaling(form: Form, run: Run) -> Start:
+    """A rough entropic solution, converged or not, and the cells that it fills more than half."""
+    mass, eta = float(form.row_sums.sum()), power_of_two(ETA * form.profile.spread)
+    smooth = replace(
+        form.in_units_of(mass),
+        row_sums=_shares(form.row_sums),
+        column_sums=_shares(form.column_sums),
+        eta=eta,
+        curve=lambda i, j: Curve(LOGARITHM, eta, 1.0),
+    )
+    # An error in one of few columns misplaces many rows, each of which would cost a pivot.
+    tolerance = 2 * min(TOLERANCE, form.cells.m / form.cells.n)
+    rough = replace(run.uncounted(), tolerance=tolerance, max_iterations=MOST_ITERATIONS)
+    plan, lam, mu, _ = iterate(smooth, rough, None).answer
+    cells, amounts = plan.used()
+    most = np.minimum(form.row_sums[cells.i], form.column_sums[cells.j])
+    if form.capacity is not None:
+        most = np.minimum(most, gather(form.cells, form.capacity, cells, np.inf))
+    # Under these duals a cell that is half full has a reduced gain of about zero.
+    typical = np.fmin(cells.row_max(most), form.row_sums).clip(min=1e-300 * mass)
+    return Start(lam + eta * np.log(typical / mass / 2), mu, plan=Plan(cells, most * (amounts * mass > most / 2)))
