@@ -122,8 +122,20 @@ def test_a_read_only_install_compiles_once_and_says_so(tmp_path):
     shutil.copytree(ROOT / "momaopt", tmp_path / "momaopt", ignore=shutil.ignore_patterns("__pycache__"))
     # A file in the folder's place keeps out even a user who may write anywhere.
     (tmp_path / "momaopt" / "network" / "__pycache__").touch()
-    environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"} | {"XDG_CACHE_HOME": tmp_path / "cache"}
-    command = [sys.executable, "-m", "momaopt", "solve", DATA / "powerco.csv", "--method", "shortlist", "--time-limit", "3"]
+    environment = {k: v for k, v in os.environ.items() if k != "NUMBA_CACHE_DIR"} | {
+        "XDG_CACHE_HOME": tmp_path / "cache"
+    }
+    command = [
+        sys.executable,
+        "-m",
+        "momaopt",
+        "solve",
+        DATA / "powerco.csv",
+        "--method",
+        "shortlist",
+        "--time-limit",
+        "3",
+    ]
     first, second = (
         subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True, check=True) for _ in "12"
     )

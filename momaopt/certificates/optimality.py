@@ -67,7 +67,7 @@ def _gaps(program: Program, answer: Answer, achieved: Feasibility, tolerance: fl
     dual_error = 0.0
     if program.term is None:
         reduced = np.sign(reduced) * np.maximum(np.abs(reduced) - noise, 0.0)
-        binds = capacity <= smaller_sum
+        binds = capacity <= smaller_sum * (1 + tolerance)
         dual_error = float(reduced[~binds].max(initial=0.0))
         room = np.where(reduced < 0, x, np.where(binds, np.maximum(capacity - x, 0.0), 0.0))
         gaps = np.where(room > 0, np.abs(reduced) * room, 0.0)

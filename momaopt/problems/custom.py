@@ -34,6 +34,8 @@ class CustomUtility(Utility):
     1.0
     """
 
+    has_closed_inverse = False
+
     def __init__(
         self,
         marginal: Function,

@@ -21,6 +21,8 @@ class Utility(ABC):
     """
 
     _parameters: dict[str, Any]
+    # False if `inverse` is itself a search for roots.
+    has_closed_inverse = True
 
     def __init__(self, **parameters: Any) -> None:
         self._parameters = copy.deepcopy(parameters)
@@ -292,7 +294,7 @@ class _Derived(Utility):
 
     def __init__(self, base: Utility, **parameters: Any) -> None:
         super().__init__(**parameters)
-        self.base = base
+        self.base, self.has_closed_inverse = base, base.has_closed_inverse
 
     def _changed(self, change: Callable[[str, Any], Any]) -> Self:
         other = super()._changed(change)

@@ -9,9 +9,6 @@ from momaopt.solvers.interior import pricing
 from momaopt.solvers.iteration.continuation import iterate
 from momaopt.standard.form import Form
 
-# Duals beyond this many spreads come from an offset, a big-M or a poor start, and round the ordinary gains away.
-HUGE_DUALS = 1e3
-
 
 def solve(form: Form, run: Run) -> Answer:
     return solve_from(form, run, run.start)
@@ -19,21 +16,25 @@ def solve(form: Form, run: Run) -> Answer:
 
 def solve_from(form: Form, run: Run, start: Start | None) -> Answer:
     """Iterate from the start, if any; failing that, from nothing; failing that, from the linear problem's optimum."""
-    for attempt in [None] if start is None else [start, None]:
+    assert form.curve is not None
+    # Interior points need no inverse of the marginal. If that is a search for roots, they are the faster way.
+    iterates = form.curve(0, 0).utility.has_closed_inverse or form.cells.size > pricing.WHOLE_TABLE
+    answer = None
+    for attempt in [start] * (start is not None) + [None] * iterates:
         answer, converged = iterate(form, run, attempt)
         if run.exhausted or (converged and not _huge(form, answer)):
             return answer
 
     linear = shortlist.solve_from(form, run, None)
     if run.exhausted:
-        return answer
+        return answer or linear._replace(exact=None)
     assert linear.exact is not None
-    if _huge(form, linear):
+    if iterates and _huge(form, linear):
         gain = linear.exact.reduced(form.gain, form.cells.i, form.cells.j)
         rest, converged = iterate(reduced := form.with_gain(gain), run, None)
         if run.exhausted or (converged and not _huge(reduced, rest)):
             return Answer(rest.plan, linear.row_duals + rest.row_duals, linear.column_duals + rest.column_duals)
-    return pricing.solve(form, linear, answer, run)
+    return pricing.solve(form, linear, answer or linear, run)
 
 
 def _huge(form: Form, answer: Answer) -> bool:
@@ -43,4 +44,4 @@ def _huge(form: Form, answer: Answer) -> bool:
     i, j = int(np.argmax(form.row_sums)), int(np.argmax(form.column_sums[: form.cells.m - form.dummy]))
     assert form.curve is not None
     amount = np.array(min(form.row_sums[i], form.column_sums[j]))
-    return not size <= HUGE_DUALS * max(form.resolution, float(amount * form.curve(i, j).stiffness(amount)))
+    return not size <= shortlist.HUGE_DUALS * max(form.resolution, float(amount * form.curve(i, j).stiffness(amount)))

@@ -4,6 +4,8 @@ from contextlib import suppress
 
 import numpy as np
 
+from momaopt.arrays import graphs
+from momaopt.arrays.rounding import ExactDuals
 from momaopt.network.simplex import Precision, Simplex, load
 from momaopt.problems.program import Answer
 from momaopt.problems.spread import JUMP
@@ -14,6 +16,8 @@ from momaopt.standard.form import Form
 
 # If the first shortlist cannot carry this share of the mass, a warm start pays.
 WELL_PLACED = 0.9
+# Duals beyond this many spreads come from an offset, a big-M or a poor start, and round the ordinary gains away.
+HUGE_DUALS = 1e3
 
 
 def solve(form: Form, run: Run) -> Answer:
@@ -39,8 +43,7 @@ def solve_from(form: Form, run: Run, start: Start | None = None) -> Answer:
     plan, duals, shortfall = (simplex or _first_round(form, run, None)).optimum()
     if shortfall.any() and not run.exhausted:
         raise flow.NoPlanError
-    # With the dual of the slack, or of the heaviest row, at zero, few others are huge.
-    duals = duals.shifted(duals.columns[:, -1] if form.dummy else -duals.rows[:, np.argmax(form.row_sums)])
+    duals = _anchored(form, duals)
     return Answer(plan, *duals.rounded(), duals)
 
 
@@ -54,3 +57,15 @@ def _first_round(form: Form, run: Run, start: Start | None) -> Simplex:
     # Among forbidden cells, offsets can pass for differences, and the spread is no measure of a tie.
     precision = Precision(spread, form.complete, *flow.allowances(form, run.tolerance))
     return Simplex(flow.network_of(form), np.append(lam, mu), precision, run, start and start.plan)
+
+
+def _anchored(form: Form, duals: ExactDuals) -> ExactDuals:
+    """With the dual of the slack, or of the heaviest row, at zero, few others are huge. Each separate block has its own."""
+    n, parts = form.cells.n, np.hstack([duals.rows, -duals.columns])
+    weights = np.concatenate([form.row_sums, np.zeros(form.cells.m - 1), [np.inf if form.dummy else 0.0]])
+    anchors = np.argmax(weights, keepdims=True)
+    if not form.complete and np.ptp(parts[0]) * duals.unit > HUGE_DUALS * form.profile.spread:
+        block, order = graphs.components(form.cells.at(np.flatnonzero(form.gain > -np.inf))), np.argsort(-weights)
+        anchors = order[np.unique(block[order], return_index=True)[1]][block]
+    parts -= parts[:, anchors]
+    return ExactDuals(parts[:, :n], -parts[:, n:], duals.unit)

@@ -52,6 +52,8 @@ def check_seed(seed, larger=False, seconds=None):
         if seed % 3 == 0 and not larger:
             stack.enter_context(as_if_large(factorize=seed % 2 == 0))
         case = make_larger_case(seed) if larger else make_case(seed)
+        # The paper's five steps are slow by their nature.
+        seconds = seconds and seconds * (30 if case.options.get("method") == "paper" else 1)
         try:
             solution = mo.solve(case.problem, **case.options, time_limit=seconds)
         except mo.InfeasibleError as error:

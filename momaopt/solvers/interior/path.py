@@ -6,30 +6,32 @@ With the reduced gain t = gain - lambda - mu and the room s = capacity - x, the 
 
 Each step is a Newton step towards a smaller barrier. Unlike the scaling iteration, this sees a cell coming long before
 it opens or fills, so kinks and flat stretches of the dual do not stop it. A light cell's barrier starts in proportion
-to its size and falls later than a heavy one's: heavy lines settle first, and light ones follow.
+to its size, and stays until the common one has come down to it. So heavy lines settle first.
+
+The sums move too, from those of the starting point to those of a feasible plan, each cell's part at the pace of its
+barrier. So every cell has room in proportion to its barrier, and z and w stay bounded however narrow the problem is.
 """
 
 import numpy as np
 
-from momaopt.arrays.cells import Array, Listed, Plan
+from momaopt.arrays.cells import Array, Listed, Plan, gather
 from momaopt.arrays.rounding import EPSILON, ExactDuals, two_sum
 from momaopt.run import Run
 from momaopt.solvers.interior.elimination import Solver, factorized
+from momaopt.standard.flow import network_of
 from momaopt.standard.form import Form
 
 MOST_STEPS = 500
-# A cell's barrier is the common one times its starting barrier to this power, and never more than the latter.
-LAG = 0.8
+# No barrier falls below this share of where it started. By then its cell is settled to the last digit.
+LEAST_BARRIER = 1e-34
 # z and w stay within this factor of their values on the path.
 CENTRALITY = 10.0
-# A reduced gain within this share of the spread is as good as zero.
-NEGLIGIBLE_GAIN = 1e-13
 
 
 class Path:
     """A point near the central path, on some cells of a form. ``gap`` is t - level(x)."""
 
-    def __init__(self, form: Form, positions: Array, duals: ExactDuals, tolerance: float) -> None:
+    def __init__(self, form: Form, positions: Array, feasible: Plan, duals: ExactDuals, tolerance: float) -> None:
         """Start with every cell on its own path, under duals that cover the gains. The sums are not yet met."""
         assert form.curve is not None
         self.form, self.tolerance, self.base = form, tolerance, duals
@@ -37,37 +39,43 @@ class Path:
         i, j = self.cells.i, self.cells.j
         self.gain, self.curve = form.gain_at(positions), form.curve(i, j)
         self.concave = j < form.cells.m - form.dummy
-        sums = np.append(form.row_sums, form.column_sums)
-        self.sizes = np.append(sums[:-1], form.row_sums.sum() if form.dummy else sums[-1])
+        self.sizes = sums = network_of(form).sizes
 
         # A cell without a capacity gets one that it cannot reach.
-        smaller_sum = np.minimum(form.row_sums[i], form.column_sums[j])
+        smaller_sum = np.minimum(sums[i], sums[form.cells.n + j])
         self.capacity = np.minimum(form.capacity_at(positions), 3 * smaller_sum)
         most = np.minimum(smaller_sum, self.capacity)
         rivals = self._sums(most) / sums
         self.typical = x = most / np.maximum(np.maximum(rivals[i], rivals[form.cells.n + j]), 2)
         level = self._level(x)
         self.rise = np.zeros((2, len(sums)))  # of the duals above ``base``, with its rounding error
-        self.rise[0, : form.cells.n] = -self.cells.row_sums(level * x) / self.cells.row_sums(x)
-        width = max(form.resolution, np.abs(level + self.rise[0, i]).max(), (x * self._stiffness(x)).max())
-        self.first_barrier, self.lag = width * x, (width * x) ** LAG
-        self.barrier = float((self.first_barrier / self.lag).max())
+        for side in (slice(form.cells.n), slice(form.cells.n, None)):
+            misfit = level + self._at_cells(self.rise[0])
+            self.rise[0, side] = -(self._sums(misfit * x) / self._sums(x))[side]
+        misfit = np.abs(level + self._at_cells(self.rise[0]))
+        width = max(form.resolution, misfit.max(), (x * self._stiffness(x)).max())
+        self.first_barrier = width * x
+        self.barrier = float(self.first_barrier.max())
 
         reduced = self.duals().reduced(self.gain, i, j)
         gap = reduced - level
         x = x / (1 + np.maximum(-gap, 0) / width)
-        full = (gap * (self.capacity - x) > self.first_barrier) & (self.capacity < 2 * smaller_sum)
+        full = (gap > 2 * width) & (self.capacity < 2 * smaller_sum)
         self.s = np.where(full, self.first_barrier / gap, self.capacity - x)
         self.x = np.where(full, self.capacity - self.s, x)
         self.z, self.w = self.first_barrier / self.x, self.first_barrier / self.s
         self.level = self._level(self.x)
         self.gap = reduced - self.level
-        # Aiming a little short of the sums leaves every cell some room, however narrow the true problem is.
-        self.sums = sums + 0.01 * tolerance * (self._sums(self.x) - sums)
+        self.feasible = gather(*feasible, self.cells, 0.0)
+        self.sums, self.surplus = self._sums(self.feasible), self.x - self.feasible
+        self.least_left = 0.01 * tolerance / max(1.0, np.abs(self._sums(self.surplus) / sums).max())
         self.length = 0.5
 
     def _sums(self, data: Array) -> Array:
         return np.append(self.cells.row_sums(data), self.cells.column_sums(data))
+
+    def _at_cells(self, duals: Array) -> Array:
+        return duals[self.cells.i] + duals[self.cells.n + self.cells.j]
 
     def _level(self, x: Array) -> Array:
         return self.curve.level(x) * self.concave
@@ -76,7 +84,12 @@ class Path:
         return self.curve.stiffness(x) * self.concave
 
     def _barriers(self, common: float) -> Array:
-        return np.minimum(self.first_barrier, common * self.lag)
+        return np.clip(common, LEAST_BARRIER * self.first_barrier, self.first_barrier)
+
+    def _missing(self, barriers: Array) -> Array:
+        """What the lines lack of the sums that go with these barriers. A little room is left to the end."""
+        left = np.maximum(barriers / self.first_barrier, self.least_left)
+        return self._sums(self.feasible + left * self.surplus - self.x)
 
     def duals(self) -> ExactDuals:
         (rows, columns, unit), n = self.base, self.cells.n
@@ -90,16 +103,16 @@ class Path:
         for _ in range(MOST_STEPS):
             stiffness, missing = self._stiffness(self.x), self.sums - self._sums(self.x)
             error = float(np.abs(missing / self.sizes).max())
-            off = np.abs(self.gap) > NEGLIGIBLE_GAIN * self.form.resolution + 0.1 * self.tolerance * stiffness * self.x
+            off = np.abs(self.gap) > EPSILON * self.form.resolution + 0.1 * self.tolerance * stiffness * self.x
             empty, full = off & (self.gap < 0) & (self.x <= near), off & (self.gap > 0) & (self.s <= near)
             if run.exhausted or not np.isfinite(error) or (error < self.tolerance / 10 and (off == empty | full).all()):
                 break
-            self._step(stiffness, missing)
+            self._step(stiffness)
             run.record("interior point", run.etas[-1] if run.etas else 1.0, error)
         x = np.where(full, self.capacity, np.minimum(self.x, self.capacity))
         return Plan(self.cells, np.where(empty, np.fmin(self.curve.amount(self.gap + self.level) * self.concave, x), x))
 
-    def _step(self, stiffness: Array, missing: Array) -> None:
+    def _step(self, stiffness: Array) -> None:
         """Aim the further, the longer the last step was. If a bound is in the way, correct to second order."""
         x, s, now = self.x, self.s, self._barriers(self.barrier)
         z, w = (np.clip(y, now / (CENTRALITY * v), CENTRALITY * now / v) for y, v in ((self.z, x), (self.w, s)))
@@ -107,6 +120,7 @@ class Path:
         solve = factorized(self.cells, slopes, self.sizes)
         shrink = float(np.clip((1 - self.length) ** 2, 0.01, 0.5))
         lower = upper = self._barriers(shrink * self.barrier)
+        missing = self._missing(lower)
         rise, dx, reach = self._direction(solve, slopes, missing, lower, upper)
         if reach < 1:
             dz, dw = (lower - z * dx) / x - z, (upper + w * dx) / s - w
@@ -126,7 +140,12 @@ class Path:
         """Newton's change in the duals and in x, for these barriers; and the multiple of it that reaches a bound."""
         wish = slopes * (self.gap + lower / self.x - upper / self.s)
         rise = solve(self._sums(wish) - missing, 8 * EPSILON * (self.sizes + self._sums(np.abs(wish))))
-        dx = wish - slopes * (rise[self.cells.i] + rise[self.cells.n + self.cells.j])
+        dx = wish - slopes * self._at_cells(rise)
+        left = self._sums(dx) - missing
+        if np.abs(left / self.sizes).max() > 1e-3 * self.tolerance:
+            # A steep slope magnifies the rounding of the duals. One round of refinement takes that out.
+            more = solve(left, 8 * EPSILON * self.sizes)
+            rise, dx = rise + more, dx - slopes * self._at_cells(more)
         return rise, dx, 1 / max(-(dx / self.x).min(), (dx / self.s).max(), 0.5)
 
     def _move(self, rise: Array, dx: Array, stiffness: Array) -> None:
@@ -135,10 +154,10 @@ class Path:
         self.rise[0], error = two_sum(self.rise[0], rise)
         self.rise[1] += error
         before, self.level, slight = self.level, self._level(self.x), stiffness * dx
-        self.gap -= rise[self.cells.i] + rise[self.cells.n + self.cells.j]
+        self.gap -= self._at_cells(rise)
         self.gap -= np.where(np.abs(slight) < 1e-9 * np.abs(before), slight, self.level - before)
         if np.abs(rise).max() > 10 * self.form.resolution:
             # A long step rounds the gap itself.
             reduced = self.duals().reduced(self.gain, self.cells.i, self.cells.j)
-            rounding = NEGLIGIBLE_GAIN / 4 * self.form.resolution + 2 * EPSILON * np.abs(reduced)
+            rounding = 2 * EPSILON * (self.form.resolution + np.abs(reduced))
             self.gap = np.where(np.abs(reduced - self.level - self.gap) > rounding, reduced - self.level, self.gap)

@@ -21,7 +21,7 @@ def solve(form: Form, linear: Answer, guess: Answer, run: Run) -> Answer:
         positions = union(positions, _best_cells(form, guess))
     while True:
         positions = positions[(form.gain_at(positions) > -np.inf) & (form.capacity_at(positions) > 0)]
-        path = Path(form, positions, linear.exact, run.tolerance)
+        path = Path(form, positions, linear.plan, linear.exact, run.tolerance)
         answer = Answer(path.follow(run), *path.duals().rounded())
         more = np.setdiff1d(_wanted(form, answer, run.tolerance), positions, assume_unique=True)
         if run.exhausted or not form.capacity_at(more).any():
