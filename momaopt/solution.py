@@ -123,7 +123,8 @@ class Solution:
         limit = (program.row_sums, program.column_sums)[side]
         spare = limit - self._answer.plan.sums()[side]
         # A line with a shadow price is full, to the tolerance. Any other is so only to rounding.
-        priced, tolerance = self._answer[1 + side] > 1e-9 * program.profile.spread, self.certificate.tolerance
+        duals = self._answer.column_duals if side else self._answer.row_duals
+        priced, tolerance = duals > 1e-9 * program.profile.spread, self.certificate.tolerance
         share = np.where(priced, tolerance, min(tolerance, 1e-11))
         return np.where(spare > share * np.minimum(limit, program.mass), spare, 0.0)
 

@@ -84,10 +84,10 @@ def _gaps(program: Program, answer: Answer, achieved: Feasibility, tolerance: fl
     if program.limits is not None:
         by_rows = program.limits == "rows"
         duals, others, limit, used = (lam, mu, r, achieved.row_sums) if by_rows else (mu, lam, c, achieved.column_sums)
-        noise = background + (0.0 if needs_exact_duals(program, answer) else ROUNDING * np.abs(others).max())
-        dual_error = max(dual_error, float(-duals.min() - noise))
+        rounding = background + (0.0 if needs_exact_duals(program, answer) else ROUNDING * np.abs(others).max())
+        dual_error = max(dual_error, float(-duals.min() - rounding))
         spare = np.where(limit / program.mass < LIGHT, 0.0, limit * (1 - tolerance) - used)
-        idle = np.where(spare > 0, np.maximum(duals - noise, 0.0) * spare, 0.0)
+        idle = np.where(spare > 0, np.maximum(duals - rounding, 0.0) * spare, 0.0)
         (row_gaps if by_rows else column_gaps)[:] += idle
 
     small = bool(

@@ -52,12 +52,11 @@ class Basis:
         self._choice = Choice(*(np.empty(m, kind) for kind in (float, float, float, float, int, int)))
         self._grids = np.empty((4, n + m + 1)), np.empty(4)
 
-        nodes, numbers = np.empty((7, n + m + 1), NODE), np.empty((4, n + m + 1))
-        self.tree = Tree(*nodes[:2], *numbers[:2], np.empty(n + m + 1, np.int32), *nodes[2:5], numbers[2], nodes[5:])
+        self.tree = _empty_tree(n + m + 1)
         tail, head = np.arange(n + m), np.arange(n + m)
         tail[n:] = head[:n] = n + m
         self._append(tail, head, guess, np.inf, -1)
-        y = numbers[3]
+        y = np.empty(n + m + 1)
         y[:n], y[n:-1], y[-1] = guess[:n], -guess[n:], 0.0
         self.y = Potentials(y[None], np.zeros(1), y)
 
@@ -157,16 +156,25 @@ class Basis:
         return Plan(self.network.cells.at(positions[order]), amounts[order])
 
 
+def _empty_tree(nodes: int) -> Tree:
+    parent, arc, following, preceding, last = np.empty((5, nodes), NODE)
+    room_up, room_down, potential = np.empty((3, nodes))
+    size, paths = np.empty(nodes, np.int32), np.empty((2, nodes), NODE)
+    return Tree(parent, arc, room_up, room_down, size, following, preceding, last, potential, paths)
+
+
 def _rows(network: Network) -> Rows:
     cells = network.cells
-    listed = isinstance(cells, Listed)
-    start = cells.row_starts if listed else np.arange(0, cells.size + 1, cells.m)
-    column = cells.j.astype(np.int64, copy=False) if listed else np.empty(0, np.int64)
+    if isinstance(cells, Listed):
+        start, column = cells.row_starts, cells.j.astype(np.int64, copy=False)
+    else:
+        start, column = np.arange(0, cells.size + 1, cells.m), np.empty(0, np.int64)
     capacity = np.array([np.inf]) if network.capacity is None else network.capacity
     capacity = capacity if any(capacity.strides) else np.array(capacity.flat[:1])
     # Neighbouring rows often want the same columns, and a block search does better among strangers.
     order = np.argsort(np.arange(cells.n) * GOLDEN % 1)
-    return Rows(*map(_read_only, (start, column, network.gain, capacity)), np.zeros(cells.size, bool), order)
+    start, column, gain, capacity = map(_read_only, (start, column, network.gain, capacity))
+    return Rows(start, column, gain, capacity, np.zeros(cells.size, bool), order)
 
 
 def _read_only(data: Array) -> Array:

@@ -60,7 +60,7 @@ def _first_round(form: Form, run: Run, start: Start | None) -> Simplex:
 
 
 def _anchored(form: Form, duals: ExactDuals) -> ExactDuals:
-    """With the dual of the slack, or of the heaviest row, at zero, few others are huge. Each separate block has its own."""
+    """With the dual of the slack or of the heaviest row at zero, in each separate block, few others are huge."""
     n, parts = form.cells.n, np.hstack([duals.rows, -duals.columns])
     weights = np.concatenate([form.row_sums, np.zeros(form.cells.m - 1), [np.inf if form.dummy else 0.0]])
     anchors = np.argmax(weights, keepdims=True)

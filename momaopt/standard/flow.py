@@ -91,7 +91,7 @@ def _even_plan_fits(program: Program) -> bool:
 
 
 def _mostly_open(program: Program) -> bool:
-    """Such a plan exists unless some rows and columns, with no wide-open cell between them, hold the whole mass or more.
+    """Such a plan exists unless some rows and columns, with no wide-open cell between them, hold the whole mass.
 
     Those rows and columns weigh no more than what one of their cells sees closed in its own column and row.
     """
