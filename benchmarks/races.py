@@ -12,6 +12,8 @@ from benchmarks.measure import Solver, timed
 ETAS = (1e-2, 1e-3, 1e-4)
 # A peer gets the limit in seconds, but no less and no more than these multiples of our own time.
 LEAST_RATIO, MOST_RATIO = 20, 200
+# Short calls feel every other load on the machine, so the two sides take turns for several rounds.
+ROUNDS, SHORT_SECONDS = 3, 0.1
 
 
 class Race(NamedTuple):
@@ -53,7 +55,11 @@ def run(race: Race, limit: float) -> Result:
             sinkhorn_ran |= name in solvers.SINKHORNS
         else:
             sinkhorn_ran |= name in solvers.SINKHORNS and (theirs.stopped or theirs.seconds < np.inf)
-    return Result(mine.seconds, winner, best, best / mine.seconds)
+    seconds = mine.seconds
+    for _ in range(ROUNDS - 1 if winner and max(best, seconds) < SHORT_SECONDS else 0):
+        seconds = min(seconds, timed(race.ours, race.instance).seconds)
+        best = min(best, timed(race.peers[winner], race.instance).seconds)
+    return Result(seconds, winner, best, best / seconds)
 
 
 def exact(sizes: list[int] | None) -> Iterator[Race]:

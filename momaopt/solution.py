@@ -16,6 +16,8 @@ from momaopt.problems.program import Answer, Program
 from momaopt.problems.regularizers import program_of
 from momaopt.problems.utilities import Utility
 
+COPY_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3
+
 
 def objective_of(program: Program, plan: Plan) -> float:
     """The value of a plan in the program's own (maximizing) sense."""
@@ -71,7 +73,7 @@ class Solution:
     def plan(self) -> pd.DataFrame:
         """The amounts, as a labelled matrix."""
         # Under copy-on-write a shallow copy is enough to keep edits away from the solution, and saves a matrix.
-        return self._plan_frame.copy(deep=int(pd.__version__.split(".")[0]) < 3)
+        return self._plan_frame.copy(deep=not COPY_ON_WRITE)
 
     @property
     def flows(self) -> pd.DataFrame:

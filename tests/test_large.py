@@ -88,7 +88,7 @@ def test_a_failed_warm_start_costs_only_time(monkeypatch, damage):
 
     problem, real, guesses = mo.TransportProblem(*make("images", 150), sense="min"), warm.start, []
     monkeypatch.setattr(warm, "start", broken)
-    monkeypatch.setattr("momaopt.solvers.shortlist.WELL_PLACED", 2)
+    monkeypatch.setattr("momaopt.solvers.shortlist.UNPLACED_LINES", 0)
     assert mo.solve(problem).objective == pytest.approx(by_scipy(problem), rel=1e-8) and guesses
 
 

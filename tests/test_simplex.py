@@ -65,7 +65,9 @@ def test_the_duals_are_exact_on_the_tree(seed):
     rng = np.random.default_rng(seed)
     network = degenerate_network(seed)._replace(gain=-(10.0 ** rng.uniform(-200, 200, (7, 9))), capacity=None)
     with np.errstate(all="ignore"):
-        plan, duals, _ = simplex.Simplex(network, np.zeros(16), simplex.Precision(1, False, 0, 0), Run()).optimum()
+        plan, duals, _ = simplex.Simplex(
+            network, np.zeros(16), simplex.Precision(1, 1e200, False, 0, 0), Run()
+        ).optimum()
     lam, mu = ([sum(map(Fraction, parts)) for parts in side.T] for side in duals[:2])
     reduced = np.array([[Fraction(network.gain[i, j]) - lam[i] - mu[j] for j in range(9)] for i in range(7)])
     assert (reduced <= 0).all() and not reduced[plan.cells.i, plan.cells.j].any()

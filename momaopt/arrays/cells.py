@@ -19,7 +19,7 @@ Array = NDArray[Any]
 Result = TypeVar("Result")
 
 # Cells in one block of a pass: few enough that a block and its temporaries stay in a core's cache.
-BLOCK = 1 << 17
+BLOCK, FEW_CELLS = 1 << 17, 1000
 
 
 class Block(NamedTuple):
@@ -147,7 +147,8 @@ class Listed(_Layout):
         return result
 
     def row_sums(self, data: Array) -> Array:
-        return self._by_row(np.add, data, 0.0)
+        # For a few cells, finding where the rows start would take longer than the sums.
+        return self._by_row(np.add, data, 0.0) if self.size > FEW_CELLS else np.bincount(self.i, data, self.n) + 0.0
 
     def column_sums(self, data: Array) -> Array:
         return np.bincount(self.j, data, self.m).astype(float, copy=False)
@@ -224,8 +225,8 @@ def pick(data: Array, positions: Array) -> Array:
 
 def union(first: Array, second: Array) -> Array:
     """The positions in either of two ascending arrays. Merging them is many times faster than `np.union1d`."""
-    both = np.sort(np.concatenate([first, second]), kind="stable")
-    return both[np.diff(both, prepend=-1) > 0]
+    both = np.sort(np.concatenate([[-1], first, second]), kind="stable")
+    return both[1:][both[1:] > both[:-1]]
 
 
 def gather(source: Cells, data: Array, target: Cells, missing: float) -> Array:

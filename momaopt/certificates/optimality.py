@@ -51,9 +51,12 @@ def _gaps(program: Program, answer: Answer, achieved: Feasibility, tolerance: fl
     positions = suspects(program, answer, tolerance)
     cells = program.cells.at(positions)
     gain, capacity = program.gain_at(positions), program.capacity_at(positions)
-    x = np.maximum(gather(plan.cells, plan.amounts, cells, 0.0), 0.0)
     reduced, noise = reduced_gains(program, answer, gain, cells.i, cells.j)
     noise += background
+    if program.term is program.limits is program.pinned is None and (np.abs(reduced) <= noise).all():
+        # The duals cover every cell, and are tight on all that the plan uses.
+        return Gaps(0.0, 0.0, True)
+    x = np.maximum(gather(plan.cells, plan.amounts, cells, 0.0), 0.0)
     typical_gain = np.abs(gain) @ x / (program.mass or 1.0)
     if program.term is not None:
         # Duals pass through sums of that size on their way, and a concave gap would magnify their rounding.

@@ -6,7 +6,7 @@ import numpy as np
 
 from momaopt.arrays import threads
 from momaopt.arrays.cells import Array, Block, Grid, gather, union
-from momaopt.certificates.duals import may_gain
+from momaopt.certificates.duals import may_gain, needs_exact_duals
 from momaopt.problems.program import LIGHT, Answer, Program, Term
 
 # A cell within this share of its best amount has a gap of half its square, far below any tolerance.
@@ -26,10 +26,12 @@ def suspects(program: Program, answer: Answer, tolerance: float) -> Array:
         if not isinstance(cells, Grid):
             positions, amounts = positions[positions >= 0], amounts[positions >= 0]
         if term is None:
-            positions = union(positions, may_gain(program, answer))
+            # Unless exact duals can tell more, a reduced gain that rounds to zero or less counts as zero.
+            exact = needs_exact_duals(program, answer)
+            positions = union(positions, may_gain(program, answer) if exact else cells.exceeding(gain, lam, mu))
         else:
             positions = _sparse_suspects(program, term, answer, positions, amounts, tolerance)
-    return positions[gain.take(positions) > -np.inf]
+    return positions if program.complete else positions[program.gain_at(positions) > -np.inf]
 
 
 def _disagreement(term: Term, lam: Array, mu: Array, trace: float) -> Callable[[Array, Array, Array, Array], Array]:

@@ -1,5 +1,6 @@
 """The state of the network simplex: a shortlist of arcs and a tree on it, with the moves that `simplex` makes."""
 
+import itertools
 import math
 from typing import NamedTuple
 
@@ -17,6 +18,8 @@ ARC_TYPES = Arcs(NODE, NODE, float, float, float, np.int8, np.int64)  # type: ig
 # Cells that one round of pricing takes from a row, in a square table without capacities.
 # A prime, so that neighbours in a picture fall into different groups.
 CELLS_PER_ROW = 17
+# A list this short costs less to search than another round of pricing does.
+SMALL_LIST = 5000
 # `pivot` hands control back after so many steps, some 50 ms, so that limits and Ctrl-C are answered.
 WORK_AT_A_TIME = 20_000_000
 
@@ -49,6 +52,7 @@ class Basis:
         self.penalty = 0.0
         self._tolerance_arcs: list[int] = []  # where each set of them begins
         self._per_row = min(max(4, CELLS_PER_ROW * m // n), CELLS_PER_ROW * 8)
+        self._per_row = max(self._per_row, min(m, SMALL_LIST // n))
         self._choice = Choice(*(np.empty(m, kind) for kind in (float, float, float, float, int, int)))
         self._grids = np.empty((4, n + m + 1)), np.empty(4)
 
@@ -152,7 +156,7 @@ class Basis:
         if self.network.capacity is not None:
             full = np.flatnonzero((arcs.state[: self.count] == FULL) & (arcs.cell[: self.count] >= 0))
             positions, amounts = np.append(positions, arcs.cell[full]), np.append(amounts, arcs.capacity[full])
-        order = np.argsort(positions)
+        order = np.argsort(positions, kind="stable")
         return Plan(self.network.cells.at(positions[order]), amounts[order])
 
 
@@ -172,7 +176,8 @@ def _rows(network: Network) -> Rows:
     capacity = np.array([np.inf]) if network.capacity is None else network.capacity
     capacity = capacity if any(capacity.strides) else np.array(capacity.flat[:1])
     # Neighbouring rows often want the same columns, and a block search does better among strangers.
-    order = np.argsort(np.arange(cells.n) * GOLDEN % 1)
+    stride = next(k for k in itertools.count(round(GOLDEN * cells.n)) if math.gcd(k, cells.n) == 1)
+    order = np.arange(0, cells.n * stride, stride) % cells.n
     start, column, gain, capacity = map(_read_only, (start, column, network.gain, capacity))
     return Rows(start, column, gain, capacity, np.zeros(cells.size, bool), order)
 

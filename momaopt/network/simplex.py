@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from momaopt.arrays.cells import Array, Block, Grid, Plan, gather
+from momaopt.arrays.cells import Array, Grid, Plan, gather
 from momaopt.arrays.rounding import EPSILON, ExactDuals, power_of_two
 from momaopt.network import compiling
 from momaopt.network.basis import Basis, Network
@@ -38,6 +38,7 @@ class Precision(NamedTuple):
     """How exact an answer has to be. Each share is of a line's own size."""
 
     spread: float  # the size of ordinary differences between gains
+    largest: float  # the size of the largest gain that is finite
     ties: bool  # whether differences within the rounding of the spread may be overlooked
     rounding: float  # the share by which a sum may always be off; zero for whole numbers
     tolerance: float  # the share by which it may be off if there is no plan otherwise
@@ -58,7 +59,7 @@ class Simplex:
         """Start from guessed duals (lambda, then mu), and from a plan if there is one. Poor ones cost only time."""
         if network.cells.size > MOST_INTERPRETED_CELLS:
             load(run)
-        largest = _largest(network)
+        largest = precision.largest
         self.unit = unit = HUGE_UNIT if largest > HUGE_GAIN else 1.0
         if unit != 1:
             network, guess = network._replace(gain=network.gain / unit), guess / unit
@@ -77,12 +78,12 @@ class Simplex:
         self._recompute()
 
     @property
-    def placed(self) -> float:
-        """The share of the mass that is on cells."""
-        return 1 - float(self.basis.shortfall().sum()) / (2 * self.basis.mass)
+    def unplaced(self) -> float:
+        """The share of the mass that is not yet on cells."""
+        return float(self.basis.shortfall().sum()) / (2 * self.basis.mass)
 
     def optimum(self) -> Optimum:
-        basis, (_, _, rounding, tolerance) = self.basis, self.precision
+        basis, rounding, tolerance = self.basis, self.precision.rounding, self.precision.tolerance
         shares, growth = [share for share in (rounding, tolerance) if share], PENALTY_GROWTH
         while True:
             shortfall = basis.shortfall()
@@ -129,17 +130,8 @@ def load(run: Run) -> None:
         began, one = time.perf_counter(), np.ones(1)
         compiling.compiled()
         network = Network(Grid(1, 1), np.ones((1, 1)), None, one, one, np.ones(2))
-        Simplex(network, np.zeros(2), Precision(1.0, False, 0.0, 0.0), Run()).optimum()
+        Simplex(network, np.zeros(2), Precision(1.0, 1.0, False, 0.0, 0.0), Run()).optimum()
         run.began += time.perf_counter() - began
-
-
-def _largest(network: Network) -> float:
-    def largest(block: Block) -> float:
-        gain = network.gain[block.part]
-        lowest = gain.min(initial=0.0)
-        return max(gain.max(initial=0.0), -(lowest if lowest > -np.inf else gain[gain > lowest].min(initial=0.0)))
-
-    return float(max(network.cells.map(largest)))
 
 
 def _cleaned(plan: Plan, network: Network, rounding: float) -> Plan:

@@ -58,7 +58,7 @@ class Problem:
         table = tables.from_table(values, row_sums, column_sums, self.max_cells)
         self.rows, self.columns, self._cells = table.rows, table.columns, table.cells
         # Held as the solvers want it, so that a large matrix is copied once and only once.
-        self._signed, self._complete = tables.signed_values(table, self._sign, common.get("allowed"))
+        self._signed, self._complete, self._largest = tables.signed_values(table, self._sign, common.get("allowed"))
         self._signed.flags.writeable = False
         self._capacity = tables.capacities(table, common.get("capacity"), self._signed)
 
@@ -91,6 +91,10 @@ class Problem:
 
     def __getstate__(self) -> dict[str, Any]:
         return {name: value for name, value in self.__dict__.items() if name != "_program"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A problem that the first release pickled does not hold the size of its largest value."""
+        self.__dict__.update(state if "_largest" in state else state | {"_largest": tables.largest(state["_signed"])})
 
     @classmethod
     def from_long(
@@ -179,7 +183,16 @@ class Problem:
 
     def _program_with(self, term: Term | None) -> Program:
         return Program(
-            self._cells, self._signed, self._r, self._c, self._capacity, term, self._limits, complete=self._complete
+            self._cells,
+            self._signed,
+            self._r,
+            self._c,
+            self._capacity,
+            term,
+            self._limits,
+            None,
+            self._complete,
+            self._largest,
         )
 
     def _weights_at(self, cells: Cells) -> Any:

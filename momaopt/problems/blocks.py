@@ -41,7 +41,7 @@ def _within_reach(cells: Cells, live: Array, r: Array, c: Array, rounding: float
     A flow in which each sum may be off by its rounding finds sums that can be met, if there are any.
     """
     network = Network(cells, np.where(live, 0.0, -np.inf), None, r, c, np.append(r, c))
-    precision = simplex.Precision(1.0, False, 32 * EPSILON, rounding)
+    precision = simplex.Precision(1.0, 0.0, False, 32 * EPSILON, rounding)
     with np.errstate(all="ignore"):
         plan, _, shortfall = simplex.Simplex(network, np.zeros(cells.n + cells.m), precision, Run()).optimum()
     factors = np.divide(

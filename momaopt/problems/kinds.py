@@ -150,7 +150,8 @@ class MomaProblem(Problem):
             if capacity is not None and len(full := np.flatnonzero(rule.pinned & (capacity > 0))):
                 pinned = Plan(cells.at(full), capacity.take(full))
         r, c = self._p * self._r, self._q * self._c
-        return Program(cells, gain, r, c, capacity, term, self._limits, pinned, self._complete and rule is None)
+        complete = self._complete and rule is None
+        return Program(cells, gain, r, c, capacity, term, self._limits, pinned, complete, tables.largest(gain))
 
     @property
     def _void(self) -> Array:

@@ -100,6 +100,7 @@ class Program:
     limits: Side | None = None  # the side whose sums are upper limits
     pinned: Plan | None = None  # cells that must carry their capacity
     complete: bool = False  # known to allow all n x m cells
+    largest: float = np.inf  # no finite gain is larger in size
     dummy: bool = False  # the last column takes what the rows leave unused; its cells have no concave term
 
     @cached_property
@@ -111,7 +112,7 @@ class Program:
         self.__dict__["profile"] = known
         return self
 
-    @property
+    @cached_property
     def mass(self) -> float:
         return float(min(self.row_sums.sum(), self.column_sums.sum()))
 

@@ -68,14 +68,15 @@ def _spread(cells: Cells, gain: Array, rows: Array, columns: Array, least: float
 
 def _below_jump(gain: Array, rows: Array, columns: Array, least: float) -> float:
     loss = rows + columns - gain
-    losses = np.sort(loss[(loss > least + 8 * EPSILON * (np.abs(rows) + np.abs(columns))) & (loss < np.inf)])
-    if not len(losses):
-        return 0.0
+    losses = loss[(loss > least + 8 * EPSILON * (np.abs(rows) + np.abs(columns))) & (loss < np.inf)]
+    # In a large table, a jump among the first few is a near tie, not the step up to a stand-in.
+    first, largest = min(len(losses) // 16, 3), float(losses.max(initial=0.0))
+    if np.count_nonzero(losses < largest / JUMP) <= first:
+        return largest
+    losses.sort()
     # A big-M is one value, or a few. Below many different losses, one within their rounding is a tie.
     clear = losses[np.searchsorted(losses, 8 * EPSILON * losses[-1]) :]
     if len(clear) < len(losses) and len(np.unique(np.rint(4 * np.log2(clear)))) >= MANY_VALUES:
         losses = clear if clear[0] > JUMP * losses[-len(clear) - 1] else losses
-    # In a large table, a jump among the first few is a near tie, not the step up to a stand-in.
-    first = min(len(losses) // 16, 3)
     jumps = np.flatnonzero(losses[first + 1 :] / JUMP > losses[first:-1])
     return float(losses[first + jumps[0]] if len(jumps) else losses[-1])

@@ -14,7 +14,7 @@ def stand_in_warning(problem: Problem, program: Program, answer: Answer) -> str 
     rows, columns, spread = program.profile
     huge = JUMP * spread
     # A huge loss in use shows in the offsets, or else in the duals that cover it.
-    if max(np.ptp(rows), np.ptp(columns), np.ptp(answer.row_duals), np.ptp(answer.column_duals)) < huge / 2:
+    if max(x.max() - x.min() for x in (rows, columns, answer.row_duals, answer.column_duals)) < huge / 2:
         return None
     cells, amounts = answer.plan.used()
     gain = gather(program.cells, program.gain, cells, 0.0)

@@ -91,8 +91,8 @@ def from_long(
     return [Table(rows, columns, cells, labels.floats(frame[f].to_numpy()[order], str(f), place)) for f in fields]
 
 
-def signed_values(table: Table, sign: float, allowed: Any) -> tuple[Array, bool]:
-    """A new array of sign * value, with -inf in forbidden cells, and whether all n x m cells are allowed."""
+def signed_values(table: Table, sign: float, allowed: Any) -> tuple[Array, bool, float]:
+    """A new array of sign * value, with -inf in forbidden cells; whether all n x m cells are allowed; and `largest`."""
     mask = None
     if allowed is not None:
         marks = table.align(allowed, "allowed")
@@ -111,7 +111,13 @@ def signed_values(table: Table, sign: float, allowed: Any) -> tuple[Array, bool]
         remedy = "Give a number, or forbid the cell with allowed=."
         labels.refuse(np.isnan(signed), table.values, table.place, "value", remedy)
         labels.refuse(signed == np.inf, table.values, table.place, "value", f"That is infinitely good. {remedy}")
-    return signed, isinstance(table.cells, Grid) and bool(lowest.min() > -np.inf)
+    size = float(max(highest.max(), -lowest.min()))
+    return signed, isinstance(table.cells, Grid) and size < np.inf, size if size < np.inf else largest(signed)
+
+
+def largest(signed: Array) -> float:
+    """The size of the largest value that is finite."""
+    return float(max(signed.max(initial=0.0), -signed.min(initial=0.0, where=signed > -np.inf)))
 
 
 def capacities(table: Table, capacity: Any, signed: Array) -> Array | None:

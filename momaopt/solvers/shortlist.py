@@ -14,8 +14,8 @@ from momaopt.solvers import warm
 from momaopt.standard import flow
 from momaopt.standard.form import Form
 
-# If the first shortlist cannot carry this share of the mass, a warm start pays.
-WELL_PLACED = 0.9
+# A warm start pays if the first shortlist leaves over this share of the mass, and at least that of so many lines.
+UNPLACED_SHARE, UNPLACED_LINES = 0.1, 150
 # Duals beyond this many spreads come from an offset, a big-M or a poor start, and round the ordinary gains away.
 HUGE_DUALS = 1e3
 
@@ -36,7 +36,8 @@ def solve_from(form: Form, run: Run, start: Start | None = None) -> Answer:
     """The optimum, without any concave term. Raises `NoPlanError` if the sums cannot be met."""
     may_warm = start is None and warm.applies(form)
     simplex = None if may_warm and warm.is_tall(form) else _first_round(form, run, start)
-    if simplex is None or (may_warm and simplex.placed < WELL_PLACED and not run.exhausted):
+    bearable = max(UNPLACED_SHARE, UNPLACED_LINES / (form.cells.n + form.cells.m))
+    if simplex is None or (may_warm and simplex.unplaced > bearable and not run.exhausted):
         # Among forbidden cells, a sample may have no plan though the table has.
         with suppress(flow.NoPlanError):
             simplex = _first_round(form, run, warm.start(form, run, solve_from))
@@ -55,7 +56,7 @@ def _first_round(form: Form, run: Run, start: Start | None) -> Simplex:
         if np.ptp(change) < JUMP * spread:
             lam, mu = start.row_duals - change[0], start.column_duals + change[0]
     # Among forbidden cells, offsets can pass for differences, and the spread is no measure of a tie.
-    precision = Precision(spread, form.complete, *flow.allowances(form, run.tolerance))
+    precision = Precision(spread, form.largest, form.complete, *flow.allowances(form, run.tolerance))
     return Simplex(flow.network_of(form), np.append(lam, mu), precision, run, start and start.plan)
 
 

@@ -112,12 +112,12 @@ def _mostly_open(program: Program) -> bool:
 def maximum_flow(program: Program, run: Run, cheapest: bool = False) -> simplex.Optimum:
     """As much as the allowed cells can carry; if ``cheapest``, with the most gain too. Raises `OutOfTimeError`."""
     network, preparation = network_of(program), run.uncounted()
-    guess, spread = np.zeros(len(network.sizes)), 1.0
+    guess, spread, largest = np.zeros(len(network.sizes)), 1.0, 0.0
     if cheapest:
-        guess, spread = np.append(*program.profile[:2]), program.profile.spread
+        guess, spread, largest = np.append(*program.profile[:2]), program.profile.spread, program.largest
     else:
         network = network._replace(gain=np.where(program.gain > -np.inf, 0.0, -np.inf))
-    precision = simplex.Precision(spread, program.complete, *allowances(program, run.tolerance))
+    precision = simplex.Precision(spread, largest, program.complete, *allowances(program, run.tolerance))
     flow = simplex.Simplex(network, guess, precision, preparation).optimum()
     run.began = preparation.began
     run.check_time()

@@ -33,6 +33,7 @@ class Form:
     dummy: bool  # the last column is slack, and its cells are linear
     complete: bool  # no cell is forbidden
     whole: bool  # the sums and capacities add without rounding
+    largest: float  # no finite gain is larger in size
     profile: Profile
     resolution: float  # see `Program.resolution`
 
@@ -141,6 +142,7 @@ class Standardized:
             dummy=program.dummy,
             complete=program.complete,
             whole=program.whole,
+            largest=self._original.largest + float(np.abs(row_shift).max()),
             # With lines dropped or a dummy added, the only differences left may be those of stand-ins.
             profile=shape._replace(spread=min(shape.spread, self._original.profile.spread)),
             resolution=self._original.resolution,

@@ -58,7 +58,16 @@ def transposed(program: Program) -> Reduction:
         term = Term(lambda i, j: old.at(j, i), entropic)
     limits: Side | None = None if program.limits is None else "rows" if program.limits == "columns" else "columns"
     swapped = Program(
-        cells, gain, program.column_sums, program.row_sums, capacity, term, limits, None, program.complete
+        cells,
+        gain,
+        program.column_sums,
+        program.row_sums,
+        capacity,
+        term,
+        limits,
+        None,
+        program.complete,
+        program.largest,
     )
     profile = program.profile._replace(rows=program.profile.columns, columns=program.profile.rows)
 
