@@ -33,7 +33,7 @@ class ConvergenceError(MomaoptError):
 
 
 class MomaoptWarning(UserWarning):
-    """The answer is right, but something deserves a look: a stand-in cost in use, or a slow method."""
+    """The answer is right, but something deserves a look: a big-M value in use, or a slow method."""
 
 
 def number(value: float) -> str:

@@ -18,10 +18,10 @@ from momaopt.certificates.optimality import judge
 from momaopt.errors import ConvergenceError, InputError, MomaoptWarning, number
 from momaopt.problems import labels
 from momaopt.problems.base import Common, Problem
+from momaopt.problems.big_m import big_m_warning
 from momaopt.problems.kinds import fitting_problem
 from momaopt.problems.program import Answer, Program
 from momaopt.problems.regularizers import positive, program_of
-from momaopt.problems.stand_ins import stand_in_warning
 from momaopt.problems.tables import MAX_CELLS
 from momaopt.problems.utilities import Utility
 from momaopt.run import OutOfTimeError, Run, Start
@@ -78,7 +78,7 @@ def solve(
     with blas, np.errstate(all="ignore"):
         answer = _answer(problem, program, name, run, start)
         certificate = judge(problem, program, answer, run.tolerance)
-        warning = stand_in_warning(problem, program, answer) if certificate.ok else None
+        warning = big_m_warning(problem, program, answer) if certificate.ok else None
     solution = Solution(
         problem, certificate, name, last_eta, regularizer, run.iterations, run.seconds, answer, run.history
     )

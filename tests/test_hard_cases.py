@@ -105,14 +105,14 @@ def test_integer_sums_beside_fractions(options):
 
 @by(*EXACT, *NEARLY_EXACT, PAPER)
 @pytest.mark.parametrize("big", [1e6, 1e18, np.inf])
-def test_stand_in_costs(options, big):
+def test_big_m_costs(options, big):
     problem = small([[4, 6, 9], [5, 3, 2], [big, big, 1]], [30, 20, 5], [10, 25, 20])
     assert mo.solve(problem, **options).objective == pytest.approx(210)
 
 
 @general
 @pytest.mark.parametrize("last_row", [[1e9, 1e9, 1], [1e9, 1e9, 1e9]])
-def test_a_stand_in_cost_in_use_earns_a_warning(options, last_row):
+def test_a_big_m_cost_in_use_earns_a_warning(options, last_row):
     with pytest.warns(mo.MomaoptWarning, match=r"has to use cells? \(2, .*1000000000"):
         solution = mo.solve(small([*COSTS, last_row], [30, 20, 20], [20, 35, 15]), **options)
     assert solution.plan.iloc[2, :2].sum() >= 5 - 1e-6

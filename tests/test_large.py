@@ -55,7 +55,7 @@ def test_the_shortlist_with_masks_capacities_and_slack(seed):
     assert solution.objective == pytest.approx(by_scipy(problem), rel=1e-8) and is_vertex(solution)
 
 
-def test_stand_in_costs_that_must_be_used_leave_the_rest_exact():
+def test_big_m_costs_that_must_be_used_leave_the_rest_exact():
     costs, rows, columns = make("points", 150)
     across = np.not_equal.outer(np.arange(150) < 75, np.arange(150) < 50)
     with pytest.warns(mo.MomaoptWarning, match="has to use"):
@@ -88,7 +88,8 @@ def test_a_failed_warm_start_costs_only_time(monkeypatch, damage):
 
     problem, real, guesses = mo.TransportProblem(*make("images", 150), sense="min"), warm.start, []
     monkeypatch.setattr(warm, "start", broken)
-    monkeypatch.setattr("momaopt.solvers.shortlist.UNPLACED_LINES", 0)
+    for name in ("UNPLACED_SHARE", "UNPLACED_LINES"):
+        monkeypatch.setattr(f"momaopt.solvers.shortlist.{name}", 0)
     assert mo.solve(problem).objective == pytest.approx(by_scipy(problem), rel=1e-8) and guesses
 
 

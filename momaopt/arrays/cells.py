@@ -19,7 +19,9 @@ Array = NDArray[Any]
 Result = TypeVar("Result")
 
 # Cells in one block of a pass: few enough that a block and its temporaries stay in a core's cache.
-BLOCK, FEW_CELLS = 1 << 17, 1000
+BLOCK = 1 << 17
+# For fewer cells than this, finding where the rows start would take longer than summing them.
+FEW_CELLS = 1000
 
 
 class Block(NamedTuple):
@@ -94,6 +96,12 @@ class Grid(_Layout):
     def row_max(self, data: Array) -> Array:
         return data.max(axis=1)
 
+    def best_in_rows(self, gain: Array, mu: Array) -> Array:
+        """Each row's greatest gain - mu."""
+        return np.concatenate(
+            self.map(lambda b: np.subtract(gain[b.part], mu, out=threads.scratch(gain[b.part])).max(1))
+        )
+
     def column_max(self, data: Array) -> Array:
         return data.max(axis=0)
 
@@ -147,7 +155,6 @@ class Listed(_Layout):
         return result
 
     def row_sums(self, data: Array) -> Array:
-        # For a few cells, finding where the rows start would take longer than the sums.
         return self._by_row(np.add, data, 0.0) if self.size > FEW_CELLS else np.bincount(self.i, data, self.n) + 0.0
 
     def column_sums(self, data: Array) -> Array:
@@ -155,6 +162,9 @@ class Listed(_Layout):
 
     def row_max(self, data: Array) -> Array:
         return self._by_row(np.maximum, data, -np.inf)
+
+    def best_in_rows(self, gain: Array, mu: Array) -> Array:
+        return self.row_max(gain - mu[self.j])
 
     def column_max(self, data: Array) -> Array:
         result = np.full(self.m, -np.inf)

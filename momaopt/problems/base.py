@@ -162,7 +162,7 @@ class Problem:
 
     @property
     def spread(self) -> float:
-        """The range of the values a, net of row and column offsets and of stand-in costs: the yardstick for eta."""
+        """The range of the values a, net of row and column offsets and of big-M values: the yardstick for eta."""
         return self._program.profile.spread
 
     def to_long(self) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""How far the values really differ, once offsets and stand-in costs are set aside."""
+"""How far the values really differ, once offsets and big-M values are set aside."""
 
 from functools import reduce
 from typing import NamedTuple
@@ -39,7 +39,7 @@ def profile(cells: Cells, gain: Array) -> Profile:
         columns = _finite(cells.column_max(gain - rows[cells.i]))
     spread = _spread(cells, gain, rows, columns)
     if not 0 < spread <= JUMP * abs(rows.max()):
-        # The offsets may have taken every ordinary difference with them, and left nothing, or only stand-ins.
+        # The offsets may have taken every ordinary difference with them, and left nothing, or only big-M values.
         plain = _spread(cells, gain, np.full(cells.n, rows.max()), np.zeros(cells.m))
         spread = plain if plain and (not spread or plain < spread / JUMP) else spread
     return Profile(rows, columns, spread or float(np.abs(rows).max()) or 1.0)
@@ -69,7 +69,7 @@ def _spread(cells: Cells, gain: Array, rows: Array, columns: Array, least: float
 def _below_jump(gain: Array, rows: Array, columns: Array, least: float) -> float:
     loss = rows + columns - gain
     losses = loss[(loss > least + 8 * EPSILON * (np.abs(rows) + np.abs(columns))) & (loss < np.inf)]
-    # In a large table, a jump among the first few is a near tie, not the step up to a stand-in.
+    # In a large table, a jump among the first few is a near tie, not the step up to a big-M.
     first, largest = min(len(losses) // 16, 3), float(losses.max(initial=0.0))
     if np.count_nonzero(losses < largest / JUMP) <= first:
         return largest

@@ -12,7 +12,7 @@ from momaopt.run import Run, Start
 from momaopt.solvers import scaling, shortlist
 from momaopt.standard.form import Form
 
-# A stand-in cost enters the model as this many spreads; the network simplex goes by its true size.
+# A big-M value enters the model as this many spreads; the network simplex goes by its true size.
 LARGEST_LOSS = 1e4
 
 

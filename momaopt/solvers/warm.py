@@ -10,8 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from momaopt.arrays import threads
-from momaopt.arrays.cells import Array, Grid, Plan, gather
+from momaopt.arrays.cells import Array, Grid, Plan, gather, pick
 from momaopt.arrays.rounding import power_of_two
 from momaopt.problems.program import Answer, Curve
 from momaopt.problems.spread import Profile
@@ -56,23 +55,22 @@ def _by_sample(form: Form, run: Run, solve: Callable[[Form, Run], Answer]) -> St
     )
     mu = (gain[rows] - solve(sample, run).row_duals[:, None]).max(axis=0)
     mu = np.where(mu > -np.inf, mu, np.median(mu))
-    maxima = form.cells.map(lambda b: np.subtract(gain[b.part], mu, out=threads.scratch(gain[b.part])).max(axis=1))
-    return Start(np.concatenate(maxima), mu)
+    return Start(form.cells.best_in_rows(gain, mu), mu)
 
 
 def _drawn(sums: Array) -> tuple[Array, Array]:
     """A systematic sample, half by number and half by mass. Each line drawn carries the mass that it stands for."""
-    shares = _shares(sums)
+    shares = _shares(sums, np.finfo(float).tiny)
     if len(sums) < FEWEST_LINES:
         return np.arange(len(sums)), shares
     chance = np.minimum(1.0, SHARE * (1 + len(sums) * shares) / 2)
     drawn = np.flatnonzero(np.diff(np.rint(np.cumsum(chance)), prepend=0.0))
-    return drawn, _shares(shares[drawn] / chance[drawn])
+    return drawn, _shares(shares[drawn] / chance[drawn], 0.0)
 
 
-def _shares(sums: Array) -> Array:
-    """Sums that total 1, none of them so light that it would take special care."""
-    shares = np.maximum(sums / sums.sum(), 1e-9 / len(sums))
+def _shares(sums: Array, least: float = 1e-12) -> Array:
+    """Sums that total 1. By default none is so light that scaling would have to take special care of it."""
+    shares = np.maximum(sums / sums.sum(), least)
     return shares / shares.sum()
 
 
@@ -90,10 +88,16 @@ def _by_scaling(form: Form, run: Run) -> Start:
     tolerance = 2 * min(TOLERANCE, form.cells.m / form.cells.n)
     rough = replace(run.uncounted(), tolerance=tolerance, max_iterations=MOST_ITERATIONS)
     plan, lam, mu, _ = iterate(smooth, rough, None).answer
-    cells, amounts = plan.used()
-    most = np.minimum(form.row_sums[cells.i], form.column_sums[cells.j])
-    if form.capacity is not None:
-        most = np.minimum(most, gather(form.cells, form.capacity, cells, np.inf))
+    capacity = None if form.capacity is None else gather(form.cells, form.capacity, plan.cells, np.inf)
+
+    def most(part: Array | slice, i: Array, j: Array) -> Array:
+        smaller_sum = np.minimum(form.row_sums[i], form.column_sums[j])
+        return smaller_sum if capacity is None else np.minimum(smaller_sum, capacity[part])
+
+    half_full = plan.cells.select(lambda b: plan.amounts[b.part] * (2 * mass) > most(b.part, b.i, b.j))
+    cells = plan.cells.at(half_full)
+    amounts = np.minimum(form.row_sums[cells.i], form.column_sums[cells.j])
+    amounts = amounts if capacity is None else np.minimum(amounts, pick(capacity, half_full))
     # Under these duals a cell that is half full has a reduced gain of about zero.
-    typical = np.fmin(cells.row_max(most), form.row_sums).clip(min=1e-300 * mass)
-    return Start(lam + eta * np.log(typical / mass / 2), mu, plan=Plan(cells, most * (amounts * mass > most / 2)))
+    typical = np.where((largest := cells.row_max(amounts)) > 0, largest, form.row_sums)
+    return Start(lam + eta * (np.log(typical) - np.log(2 * mass)), mu, plan=Plan(cells, amounts))

@@ -143,7 +143,7 @@ class Standardized:
             complete=program.complete,
             whole=program.whole,
             largest=self._original.largest + float(np.abs(row_shift).max()),
-            # With lines dropped or a dummy added, the only differences left may be those of stand-ins.
+            # With lines dropped or a dummy added, the only differences left may be those of big-M values.
             profile=shape._replace(spread=min(shape.spread, self._original.profile.spread)),
             resolution=self._original.resolution,
         ).in_units_of(unit)

@@ -10,9 +10,10 @@ from momaopt.arrays.cells import Array, Grid, Listed, Plan
 from momaopt.problems.program import Answer
 from momaopt.run import Run, Start
 from momaopt.solvers.iteration.entropic import Depth, entropic_point
-from momaopt.solvers.iteration.general import Stage, general_point
+from momaopt.solvers.iteration.general import general_point
 from momaopt.solvers.iteration.newton import Newton
 from momaopt.solvers.iteration.point import Point, Table
+from momaopt.solvers.iteration.working_set import Stage
 from momaopt.standard.form import Form
 
 # The first stage's eta as a share of the spread, and the most that eta falls in a stage.
@@ -112,47 +113,55 @@ def _general(form: Form, table: Table, newton: Newton, goal: float, start: Start
     assert form.curve is not None
     last = Stage(table, form.curve, form.eta, 0.0, goal)
     narrowest = min(float(widths.min()) for widths in last.line_widths)
-    eta = newton.run.etas[-1] if newton.run.etas else 1.0
-    first = _first_width(table)
+    eta, first = newton.run.etas[-1] if newton.run.etas else 1.0, _first_width(table)
     if start is None and form.eta is not None:
-        # At the first stage nearly every cell is in play, and few are full. A kernel takes that far faster.
-        eta_first, uncapped = max(ladder(first, narrowest)[0], narrowest), replace(table, capacity=None)
-        rough, converged = _entropic(replace(form, eta=eta_first), uncapped, newton, max(STAGE_GOAL, goal), None)
-        if converged:
-            start = Start(rough.lam, np.append(rough.mu, [0.0] * form.dummy), eta * eta_first / narrowest / 2)
+        start = _without_capacities(form, table, newton, ladder(first, narrowest)[0], eta / narrowest)
     if start is not None:
         first = min(first, narrowest * (FACTOR**2 if start.eta is None else start.eta / eta / 2))
     widths = ladder(first, narrowest)
     mu, sharpness = _first_duals(form, table, start), FIRST_SHARPNESS if last.opens else 1.0
     solved: list[tuple[float, Array]] = []
-    depths: list[tuple[float, Array]] = []  # how far each lambda lies below the one at which its best cell opens
-    rows = np.arange(table.cells.n), np.zeros(table.cells.n, int)
-    opening = np.nan_to_num(form.curve(*rows).level(np.zeros(table.cells.n)), neginf=0.0)
+    depths: list[tuple[float, Array]] = []
     for width in widths:
         is_last = width == widths[-1]
         stage = last if is_last else replace(last, width=width, goal=max(STAGE_GOAL, goal))
-        if len(solved) > 1:
-            mu, depth = mu + _predicted(solved, width), depths[-1][1] + _predicted(depths, width)
-        elif solved:
-            depth = depths[0][1] * (width / widths[0]) ** (0.5 if last.opens else 1.0)
-        else:
-            depth = (stage.level(*rows, table.row_sums / 2) - opening) * sharpness
-        lam, margin = (
-            np.nan_to_num(stage.best_in_rows(mu) - opening - depth, posinf=0.0, neginf=0.0),
-            MARGIN * sharpness,
-        )
+        mu = mu + _predicted(solved, width) if len(solved) > 1 else mu
+        lam, margin = _row_duals(stage, width, mu, depths), MARGIN * sharpness
         newton.begin_stage()
+        if narrowest < NARROWEST * table.spread:
+            return general_point(stage, lam, mu, margin), False
         while True:
-            point = general_point(stage, lam, mu, margin)
-            if narrowest < NARROWEST * table.spread:
-                return point, False
-            point, converged = newton.converge(point, eta * width / narrowest, stage.goal)
+            point = None  # The last working set goes before the next one comes.
+            point, converged = newton.converge(
+                general_point(stage, lam, mu, margin), eta * width / narrowest, stage.goal
+            )
             lam, mu, margin = point.lam, point.mu, 2 * margin
-            if converged and not point.stale and (not is_last or point.is_complete()):
+            if converged and not point.stale and (not is_last or point.working.covers(lam, mu)):
                 break
             if newton.stalled:
                 return point, False
         solved.append((width, mu))
         depths.append((width, point.depths()))
         sharpness = min(1.0, point.sharpness * FACTOR**0.5)
+    assert point is not None
     return point, converged
+
+
+def _without_capacities(form: Form, table: Table, newton: Newton, width: float, eta_by_width: float) -> Start | None:
+    """The first stage of entropy. Nearly every cell is in play and few are full, so a kernel takes it far faster."""
+    point, converged = _entropic(replace(form, eta=width), replace(table, capacity=None), newton, STAGE_GOAL, None)
+    return Start(point.lam, np.append(point.mu, [0.0] * form.dummy), eta_by_width * width / 2) if converged else None
+
+
+def _row_duals(stage: Stage, width: float, mu: Array, depths: list[tuple[float, Array]]) -> Array:
+    """A guess at lambda, from how far below its best cell's opening it lay in the stages before."""
+    table = stage.table
+    rows = np.arange(table.cells.n), np.zeros(table.cells.n, int)
+    opening = np.nan_to_num(stage.curve(*rows).level(np.zeros(table.cells.n)), neginf=0.0)
+    if len(depths) > 1:
+        depth = depths[-1][1] + _predicted(depths, width)
+    elif depths:
+        depth = depths[0][1] * (width / depths[0][0]) ** (0.5 if stage.opens else 1.0)
+    else:
+        depth = (stage.level(*rows, table.row_sums / 2) - opening) * (FIRST_SHARPNESS if stage.opens else 1.0)
+    return np.nan_to_num(table.cells.best_in_rows(table.gain, mu) - opening - depth, posinf=0.0, neginf=0.0)

@@ -150,12 +150,12 @@ def _best_in_columns(table: Table, lam: Array, wanted: Array) -> Array:
 def _kernel(table: Table, mu: Array, eta: float, depth: Depth, last: Kernel | None) -> Kernel:
     deep = depth.wanted + SPARE_DEPTH
     if last is not None and isinstance((source := last.source or last).cells, Listed):
-        lam = _row_duals(table, source.cells.row_max(source.gain - mu[source.cells.j]), eta, slice(None))
+        lam = _row_duals(table, source.cells.best_in_rows(source.gain, mu), eta, slice(None))
         if (covered := source.depth_at(lam, mu, eta)) >= depth.least:
             kernel = _thinned(table, source.cells, source.gain, lam, mu, eta, deep)
             return replace(kernel, depth=min(covered, deep), source=source)
     if isinstance(table.cells, Listed):
-        lam = _row_duals(table, table.cells.row_max(table.gain - mu[table.cells.j]), eta, slice(None))
+        lam = _row_duals(table, table.cells.best_in_rows(table.gain, mu), eta, slice(None))
         return _thinned(table, table.cells, table.gain, lam, mu, eta, deep)
     if table.cells.size > SMALL_TABLE:
         sample = slice(None, None, max(1, table.cells.n // 16))

@@ -9,7 +9,7 @@ from momaopt.problems.program import Answer, Program
 from momaopt.problems.spread import JUMP
 
 
-def stand_in_warning(problem: Problem, program: Program, answer: Answer) -> str | None:
+def big_m_warning(problem: Problem, program: Program, answer: Answer) -> str | None:
     """The warning, if a used cell is worse by `JUMP` spreads than the best in its row and column, or fills a line."""
     rows, columns, spread = program.profile
     huge = JUMP * spread
@@ -20,7 +20,7 @@ def stand_in_warning(problem: Problem, program: Program, answer: Answer) -> str 
     gain = gather(program.cells, program.gain, cells, 0.0)
     every, allowed = program.cells, program.gain > -np.inf
     losses = np.where(allowed, -program.gain, -np.inf)
-    # A line that is one huge number throughout is a stand-in too, whereas one that varies merely has an offset.
+    # A line that is one huge number throughout is a big-M too, whereas one that varies merely has an offset.
     flat_rows = (every.row_max(program.gain) == -every.row_max(losses)) & (every.row_sums(allowed * 1.0) > 1)
     flat_columns = (every.column_max(program.gain) == -every.column_max(losses)) & (
         every.column_sums(allowed * 1.0) > 1
