@@ -108,7 +108,9 @@ def _answer(problem: Problem, program: Program, name: str, run: Run, start: Solu
     except NoPlanError:
         unexplained = "The sums are within rounding of being impossible. Round them so that each block's totals agree."
         raise explain_infeasibility(problem, run.tolerance) or ConvergenceError(unexplained) from None
-    except (ArithmeticError, np.linalg.LinAlgError, RuntimeError) as error:
+    except InputError:
+        raise
+    except (ArithmeticError, RuntimeError, ValueError) as error:
         remedy = _remedy(name, program, run)
         raise ConvergenceError(f'method="{name}" broke down ({type(error).__name__}: {error}). {remedy}') from error
     except OutOfTimeError:

@@ -106,6 +106,34 @@ def test_any_table_fits_its_own_sums(seed, dtype):
     assert_allclose(solution.plan, table, atol=1e-5 * table.max())
 
 
+@pytest.mark.parametrize("seed", range(10))
+def test_blocks_are_balanced_with_slack_and_between_capacities(seed):
+    table = np.float32(np.kron(np.eye(3), np.ones((2, 2))) * np.random.default_rng(seed).random((6, 6)))
+    rows, columns = table.sum(axis=1), table.sum(axis=0)
+    assert_allclose(mo.fit(table, rows, columns, imbalance="slack").plan, table, atol=1e-6)
+    roomy = mo.fit(table, rows, columns + np.float32([0, 0, 0, 0, 0, 9]), imbalance="slack")
+    assert_allclose(roomy.plan.iloc[:4], table[:4], atol=1e-6)
+    assert_allclose(mo.fit(np.ones((6, 6)), rows, columns, capacity=2 * table).plan.sum(), columns, rtol=1e-6)
+
+
+@pytest.mark.parametrize("tolerance", [1e-12, 1e-13])
+def test_tight_tolerances_with_uneven_sums(tolerance):
+    data = [[4, 6, 9], [5, 3, 2]], [1e6, 1], [1, 1e6 - 2, 2]
+    assert minimized(*data, eta=0.1, regularizer="quadratic", tolerance=tolerance).certificate.margin_error <= tolerance
+
+
+def test_a_tiny_mass_with_capacities():
+    costs, shares = np.array([[0.0, 1], [1, 0]]), np.full(2, 1e-280)
+    problem = mo.TransportProblem(costs, shares, shares, sense="min", capacity=0.9e-280)
+    assert_allclose(mo.solve(problem, eta=0.05).plan / 1e-280, [[0.9, 0.1], [0.1, 0.9]])
+
+
+def test_analyses_take_light_lines_and_big_m_values():
+    table = mo.compare(mo.TransportProblem([[0, 1], [1, 0]], [1, 1e-320], [0.5, 0.5], sense="min")).table
+    assert np.isfinite(table["bound"]).all()
+    assert mo.sensitivity(minimized([[1, 1.7e308], [1.7e308, 2]], [1, 1], [1, 1])).plan_is_unique
+
+
 def test_typed_sums_are_balanced_within_the_tolerance():
     data = [[1, 1, 0], [1, 1, 0], [0, 0, 1]], [0.333333] * 3, [0.5, 0.166667, 0.333333]
     assert_allclose(mo.fit(*data, imbalance="scale", tolerance=1e-3).plan.iloc[0], [1 / 4, 1 / 12, 0], atol=1e-5)

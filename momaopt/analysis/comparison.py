@@ -193,7 +193,7 @@ def _bound(solution: Solution, exact: Solution) -> float:
     program = program_of(problem, solution.eta, solution.regularizer)
     sums = [program.row_sums, program.column_sums]
     if solution.regularizer == "entropy" and program.limits is None:
-        return solution.eta * min(float(x[x > 0] @ np.log(program.mass / x[x > 0])) for x in sums)
+        return solution.eta * min(float(x[x > 0] @ (np.log(program.mass or 1.0) - np.log(x[x > 0]))) for x in sums)
     if solution.regularizer == "quadratic":
         (r, c), p, q = sums, problem._p, problem._q
         return solution.eta / 2 * float(min(r @ (r / p) / q.min(), c @ (c / q) / p.min()))

@@ -71,6 +71,7 @@ class Sensitivity:
         return display.html_page("Sensitivity", self.cells, self.notes, index=False)
 
 
+@np.errstate(over="ignore", invalid="ignore")
 def sensitivity(solution: Solution) -> Sensitivity:
     """Reduced costs, ranges, shadow prices and uniqueness, for the exact solution of a linear problem.
 
@@ -102,8 +103,7 @@ def sensitivity(solution: Solution) -> Sensitivity:
     down, up = value_leeway(moves, forest, tree)
     changes = problem._sign * np.array([-moves.network.reduced, -down, up])[:, real]
     if isinstance(problem, MomaProblem):
-        with np.errstate(over="ignore"):
-            ends = np.where(values > 0, values, np.nan) * np.exp(changes)
+        ends = np.where(values > 0, values, np.nan) * np.exp(changes)
         reduced = values - ends[0]
     else:
         ends, reduced = values + changes, -changes[0]

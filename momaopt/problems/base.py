@@ -70,11 +70,17 @@ class Problem:
         r, c = sums.read_sums(row_sums, self.rows, "row"), sums.read_sums(column_sums, self.columns, "column")
         rounding = sums.rounding_of(row_sums, column_sums)
         factor, self._limits = sums.balance(self._p * r, self._q * c, self.imbalance, rounding, self._weighted)
-        self._r, self._c = factor * r, c
-        if not self._complete and self._limits is None:
-            p, q = self._p, self._q
-            rows, columns = blocks.balanced(self._cells, self._signed, p * self._r, q * c, rounding)
-            self._r, self._c = self._r * rows, c * columns
+        r = factor * r
+        capacity = (
+            self._capacity * self._weights_at(self._cells)
+            if self._weighted and self._capacity is not None
+            else self._capacity
+        )
+        weighted = Program(
+            self._cells, self._signed, self._p * r, self._q * c, capacity, None, self._limits, None, self._complete
+        )
+        rows, columns = blocks.balancing_factors(weighted, rounding)
+        self._r, self._c = r * rows, c * columns
 
         self.utility = utility.base if isinstance(utility, Conjugate) and sense == "min" else utility
         self._aligned = self._fitted(self.utility, "utility")

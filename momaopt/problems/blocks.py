@@ -1,51 +1,54 @@
-"""Balance rounding noise block by block, where forbidden cells keep parts of a table from making up for each other."""
+"""Balance rounding noise block by block, where closed cells keep parts of a table from making up for each other."""
 
 import numpy as np
 
 from momaopt.arrays import graphs
 from momaopt.arrays.cells import Array, Cells, Grid
 from momaopt.arrays.rounding import EPSILON
-from momaopt.network import simplex
 from momaopt.network.basis import Network
+from momaopt.network.simplex import Precision, Simplex
 from momaopt.problems import sums
+from momaopt.problems.program import Program
 from momaopt.run import Run
 
 
-def balanced(cells: Cells, gain: Array, r: Array, c: Array, rounding: float) -> tuple[Array, Array]:
+def balancing_factors(program: Program, rounding: float) -> tuple[Array, Array]:
     """Factors for the row and column sums, within ``rounding`` of 1, that remove what it left between the blocks."""
-    rows, columns = np.ones(cells.n), np.ones(cells.m)
-    if rounding == sums.ROUNDING and sums.are_counts(r, c):
+    cells, r, c, capacity = program.cells, program.row_sums, program.column_sums, program.capacity
+    rows, columns, few_digits = np.ones(cells.n), np.ones(cells.m), rounding > sums.ROUNDING
+    all_open = program.complete and (capacity is None or (not few_digits and capacity.min() > 0))
+    if all_open or (not few_digits and sums.are_counts(r, c)):
         return rows, columns
-    live = (gain > -np.inf) & (r > 0)[cells.i] & (c > 0)[cells.j]
+    live = (program.gain > -np.inf) & (r > 0)[cells.i] & (c > 0)[cells.j] & (capacity is None or capacity > 0)
     if not _plainly_connected(cells, live, r, c):
         block = graphs.components(cells.at(np.flatnonzero(live)))
         supply, demand = np.bincount(block[: cells.n], r, len(block)), np.bincount(block[cells.n :], c, len(block))
         noisy = (np.abs(supply - demand) <= rounding * np.maximum(supply, demand)) & (supply > 0)
+        # What upper limits have to spare is slack, however little.
+        noisy &= {None: True, "rows": supply < demand, "columns": supply > demand}[program.limits]
         rows = np.divide(demand, supply, out=np.ones(len(block)), where=noisy)[block[: cells.n]]
-    if rounding > sums.ROUNDING and live.any():
-        return _within_reach(cells, live, rows * r, c, rounding, rows)
+    if few_digits and live.any():
+        network = Network(cells, np.where(live, 0.0, -np.inf), capacity, rows * r, c, np.append(rows * r, c))
+        factors = _within_reach(network, rounding)
+        return rows * factors[: cells.n], factors[cells.n :]
     return rows, columns
 
 
 def _plainly_connected(cells: Cells, live: Array, r: Array, c: Array) -> bool:
-    """Whether every line is within two steps of the fullest row, as it is when few cells are forbidden."""
+    """Whether every line is within three steps of the fullest row, as it is when few cells are closed."""
     if not isinstance(cells, Grid):
         return False
     near = live[np.argmax(live.sum(axis=1))]
     return bool(((live & near).any(axis=1) == (r > 0)).all() and (live.any(axis=0) == (c > 0)).all())
 
 
-def _within_reach(cells: Cells, live: Array, r: Array, c: Array, rounding: float, rows: Array) -> tuple[Array, Array]:
+def _within_reach(network: Network, rounding: float) -> Array:
     """Sums of few digits can also be at odds within a block, where a cell is too small to show in them.
 
-    A flow in which each sum may be off by its rounding finds sums that can be met, if there are any.
+    A flow in which each sum may be off by its rounding finds sums that can be met. These are the factors, by line.
     """
-    network = Network(cells, np.where(live, 0.0, -np.inf), None, r, c, np.append(r, c))
-    precision = simplex.Precision(1.0, 0.0, False, 32 * EPSILON, rounding)
+    sizes, precision = network.sizes, Precision(1.0, 0.0, False, 32 * EPSILON, rounding)
     with np.errstate(all="ignore"):
-        plan, _, shortfall = simplex.Simplex(network, np.zeros(cells.n + cells.m), precision, Run()).optimum()
-    factors = np.divide(
-        np.concatenate(plan.sums()), network.sizes, out=np.ones(len(shortfall)), where=network.sizes > 0
-    )
-    factors[shortfall.any() | (np.abs(factors - 1) < 1e-13)] = 1.0
-    return rows * factors[: cells.n], factors[cells.n :]
+        plan, _, shortfall = Simplex(network, np.zeros(len(sizes)), precision, Run()).optimum()
+    factors = np.divide(np.concatenate(plan.sums()), sizes, out=np.ones(len(sizes)), where=sizes > 0)
+    return np.where(shortfall.any() | (np.abs(factors - 1) < 1e-13), 1.0, factors)

@@ -203,7 +203,8 @@ class Isoelastic(_RiskAverse):
         return self._symbolic_term(np.asarray(x, dtype=float), lambda y: np.log(np.where(y > 0, y, 1.0)))
 
     def inverse(self, level: Any) -> Array:
-        return _exp(np.divide(level, -self._get("risk_aversion"))) - self._get("shift")
+        with np.errstate(over="ignore"):
+            return np.exp(np.divide(level, -self._get("risk_aversion"))) - self._get("shift")
 
     def _beyond_opening(self, drop: Array) -> Array:
         if not np.any(shift := self._get("shift")):

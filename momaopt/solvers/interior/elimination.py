@@ -20,22 +20,25 @@ PANEL = 64
 Solver = Callable[[Array, Array], Array]
 
 
-def factorized(cells: Listed, slopes: Array, sums: Array) -> Solver:
-    """The solver for these slopes. In each connected block one dual is free, and stays where it is."""
+def factorized(cells: Listed, slopes: Array, harmless: Array) -> Solver:
+    """The solver for these slopes. A line may be left off by rounding, but by no more than is ``harmless`` to it.
+
+    In each connected block one dual is free, and stays where it is.
+    """
     if cells.n * cells.m > max(MOST_DENSE_CELLS, 10 * cells.size):
         return _sparse(cells, slopes)
     n, table = cells.n, cells.dense(slopes)
     if cells.m <= n:
-        return _dense(table, sums[n:])
-    solve = _dense(table.T, sums[:n])
+        return _dense(table, harmless[n:])
+    solve = _dense(table.T, harmless[:n])
     return lambda wanted, noise: np.roll(solve(np.roll(wanted, -n), np.roll(noise, -n)), n)
 
 
-def _dense(table: Array, column_sums: Array) -> Solver:
+def _dense(table: Array, harmless: Array) -> Solver:
     """Eliminate the rows, then the columns from the lightest up. So a block's rounding ends at its heaviest column."""
     n, m = table.shape
-    order = np.argsort(column_sums, kind="stable")
-    table = table[:, order]
+    order = np.argsort(harmless, kind="stable")
+    table, harmless = table[:, order], harmless[order]
     row_pivots = table.sum(axis=1)
     shares = table / row_pivots[:, None]
     # Row k of the links holds the weights from column k to the later ones, and column k of ``passed`` their shares.
@@ -50,7 +53,6 @@ def _dense(table: Array, column_sums: Array) -> Solver:
     def solve(wanted: Array, noise: Array) -> Array:
         by_row = np.where(np.abs(wanted[:n]) > noise[:n], wanted[:n], 0.0)
         state = np.column_stack([wanted[n:][order] - by_row @ shares, noise[n:][order] + noise[:n] @ shares])
-        harmless = 1e3 * noise[n:][order]
         for k in range(m):
             net, rounding = state[k] = state[k] + passed[k, :k] @ state[:k]
             # A block that is off by rounding alone stays put. Moving it would throw the light lines next to it about.

@@ -117,7 +117,7 @@ class Path:
         x, s, now = self.x, self.s, self._barriers(self.barrier)
         z, w = (np.clip(y, now / (CENTRALITY * v), CENTRALITY * now / v) for y, v in ((self.z, x), (self.w, s)))
         slopes = 1 / (stiffness + z / x + w / s)
-        solve = factorized(self.cells, slopes, self.sizes)
+        solve = factorized(self.cells, slopes, min(0.02 * self.tolerance, 1e-11) * self.sizes)
         shrink = float(np.clip((1 - self.length) ** 2, 0.01, 0.5))
         lower = upper = self._barriers(shrink * self.barrier)
         missing = self._missing(lower)
