@@ -12,8 +12,8 @@ import pandas as pd
 
 import momaopt as mo
 from benchmarks import solvers
-from benchmarks.instances import make
-from benchmarks.measure import seconds_and_bytes, timed
+from benchmarks.instances import Instance, make
+from benchmarks.measure import Solver, seconds_and_bytes, timed
 
 Line = tuple[str, str]
 
@@ -67,19 +67,33 @@ def concave() -> Iterator[Line]:
 
 
 def memory_and_growth() -> Iterator[Line]:
-    for family in ("points", "random"):
+    def entropic(share: float) -> Callable[[Instance], Solver]:
+        return lambda instance: solvers.ours(instance, share * np.ptp(instance.costs))
+
+    cases = [
+        (family, "exact", solvers.ours)
+        for family in ("points", "random", "images", "noise_l1", "bell_curves", "lopsided")
+    ]
+    cases += [("allocation", "capacity 1", lambda instance: solvers.ours(instance, capacity=1))]
+    cases += [
+        (family, f"eta {share:g}", entropic(share)) for family in ("points", "random") for share in (1e-2, 1e-3, 1e-4)
+    ]
+    cases += [
+        ("points", "quadratic, eta 10", lambda instance: solvers.ours(instance, 10, regularizer="quadratic")),
+        ("points", "eta 0.001, capacities", lambda instance: solvers.ours(instance, 1e-3, 0.2 / len(instance.rows))),
+    ]
+    for family, how, solver in cases:
         small, large = make(family, 1265), make(family, 4000)
-        for share in (0.0, 1e-2, 1e-3, 1e-4):
-            calls = [solvers.ours(instance, share * np.ptp(instance.costs) or None).call for instance in (small, large)]
-            calls[0]()
-            (less_time, less), (more_time, more) = (
-                np.min([seconds_and_bytes(call) for _ in range(3)], axis=0) for call in calls
-            )
-            yield (
-                f"4,000 x 4,000, {family}, {f'eta {share:g}' if share else 'exact'}",
-                f"{more / large.costs.nbytes:.2f} matrices of memory; against a tenth of the cells, "
-                f"{more_time / less_time:.1f} times the time and {more / less:.1f} times the memory",
-            )
+        calls = [solver(instance).call for instance in (small, large)]
+        calls[0]()
+        (less_time, less), (more_time, more) = (
+            np.min([seconds_and_bytes(call) for _ in range(3)], axis=0) for call in calls
+        )
+        yield (
+            f"size 4,000, {family}, {how}",
+            f"{more / large.costs.nbytes:.2f} matrices of memory; against a tenth of the cells, "
+            f"{more_time / less_time:.1f} times the time and {more / less:.1f} times the memory",
+        )
 
 
 def sparse(size: int = 100_000) -> Iterator[Line]:
