@@ -5,7 +5,7 @@ import numpy as np
 from momaopt.problems.program import Answer
 from momaopt.run import Run, Start
 from momaopt.solvers import shortlist
-from momaopt.solvers.interior import pricing
+from momaopt.solvers.interior import elimination, pricing
 from momaopt.solvers.iteration.continuation import iterate
 from momaopt.standard.form import Form
 
@@ -18,7 +18,7 @@ def solve_from(form: Form, run: Run, start: Start | None) -> Answer:
     """Iterate from the start, if any; failing that, from nothing; failing that, from the linear problem's optimum."""
     assert form.curve is not None
     # Interior points need no inverse of the marginal. If that is a search for roots, they are the faster way.
-    iterates = form.curve(0, 0).utility.has_closed_inverse or form.cells.size > pricing.WHOLE_TABLE
+    iterates = form.curve(0, 0).utility.has_closed_inverse or not elimination.is_dense(form.cells)
     answer = None
     for attempt in [start] * (start is not None) + [None] * iterates:
         answer, converged = iterate(form, run, attempt)

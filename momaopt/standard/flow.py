@@ -44,7 +44,8 @@ class Balanced(Protocol):
 def network_of(table: Balanced) -> Network:
     sizes = np.concatenate([table.row_sums, table.column_sums])
     if table.dummy:
-        sizes[-1] = table.row_sums.sum()
+        # The slack makes up for whatever all the other lines are off by.
+        sizes[-1] = 2 * table.row_sums.sum()
     return Network(table.cells, table.gain, table.capacity, table.row_sums, table.column_sums, sizes)
 
 

@@ -102,9 +102,11 @@ def make_larger_case(seed):
     elif chance(0.1):
         costs = costs + unit * (np.rint(10 ** rng.uniform(0, 6, (n, 1))) + np.rint(10 ** rng.uniform(0, 6, m)))
     common = {"sense": "min", "allowed": allowed if masked else None, "capacity": capacity if capped else None}
+    side = None
     if chance(0.12):
         common["imbalance"] = "slack"
-        r, c = (r * rng.integers(1, 3, n), c) if chance(0.5) else (r, c * rng.integers(1, 3, m))
+        side = "rows" if chance(0.5) else "columns"
+        r, c = (r * rng.integers(1, 3, n), c) if side == "rows" else (r, c * rng.integers(1, 3, m))
 
     options, utility, slope = {}, mo.Linear(), None
     if chance(0.65):
@@ -113,6 +115,8 @@ def make_larger_case(seed):
         problem = mo.TransportProblem(costs, r, c, **common)
     else:
         problem = mo.SomaProblem(costs, r, c, utility=utility, **common)
+    # Slack on the lightest lines alone does not show in the totals, and the limits then go to the other side.
+    feasible &= problem.slack_side == side
     gain = np.where(allowed, -costs, -np.inf)
     # Scaling by a factor within rounding of 1 can still change a subnormal sum by a whole digit.
     r = np.where(r < 1e-300, problem.row_sums.to_numpy(), r)

@@ -6,11 +6,12 @@ sum of its neighbours, never as a difference, keeps every digit (Grassmann, Taks
 """
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from momaopt.arrays import graphs
-from momaopt.arrays.cells import Array, Listed
+from momaopt.arrays.cells import Array, Cells, Listed
 
 MOST_DENSE_CELLS = 5_000_000
 # Columns that are eliminated one by one, between two products of matrices.
@@ -20,12 +21,17 @@ PANEL = 64
 Solver = Callable[[Array, Array], Array]
 
 
-def factorized(cells: Listed, slopes: Array, harmless: Array) -> Solver:
+def is_dense(cells: Cells) -> bool:
+    """Whether the equations are solved as a full table, at a cost that the size alone decides."""
+    return cells.n * cells.m <= max(MOST_DENSE_CELLS, 10 * cells.size)
+
+
+def factorized(cells: Cells, slopes: Array, harmless: Array) -> Solver:
     """The solver for these slopes. A line may be left off by rounding, but by no more than is ``harmless`` to it.
 
     In each connected block one dual is free, and stays where it is.
     """
-    if cells.n * cells.m > max(MOST_DENSE_CELLS, 10 * cells.size):
+    if isinstance(cells, Listed) and not is_dense(cells):
         return _sparse(cells, slopes)
     n, table = cells.n, cells.dense(slopes)
     if cells.m <= n:
@@ -36,6 +42,8 @@ def factorized(cells: Listed, slopes: Array, harmless: Array) -> Solver:
 
 def _dense(table: Array, harmless: Array) -> Solver:
     """Eliminate the rows, then the columns from the lightest up. So a block's rounding ends at its heaviest column."""
+    from scipy.linalg import solve_triangular
+
     n, m = table.shape
     order = np.argsort(harmless, kind="stable")
     table, harmless = table[:, order], harmless[order]
@@ -50,17 +58,14 @@ def _dense(table: Array, harmless: Array) -> Solver:
         pivots[k] = links[k, k + 1 :].sum() or np.inf
         passed[k + 1 :, k] = links[k, k + 1 :] / pivots[k]
 
+    substitute = partial(solve_triangular, -passed, lower=True, unit_diagonal=True, check_finite=False)
+
     def solve(wanted: Array, noise: Array) -> Array:
         by_row = np.where(np.abs(wanted[:n]) > noise[:n], wanted[:n], 0.0)
-        state = np.column_stack([wanted[n:][order] - by_row @ shares, noise[n:][order] + noise[:n] @ shares])
-        for k in range(m):
-            net, rounding = state[k] = state[k] + passed[k, :k] @ state[:k]
-            # A block that is off by rounding alone stays put. Moving it would throw the light lines next to it about.
-            if abs(net) <= min(rounding, harmless[k]):
-                state[k, 0] = 0.0
-        mu = state[:, 0] / pivots
-        for k in range(m - 2, -1, -1):
-            mu[k] += passed[k + 1 :, k] @ mu[k + 1 :]
+        by_column = np.column_stack([wanted[n:][order] - by_row @ shares, noise[n:][order] + noise[:n] @ shares])
+        net, rounding = substitute(by_column).T
+        # A block that is off by rounding alone stays put. Moving it would throw the light lines next to it about.
+        mu = substitute(np.where(np.abs(net) > np.minimum(rounding, harmless), net / pivots, 0.0), trans="T")
         return np.append(by_row / row_pivots - shares @ mu, mu[np.argsort(order)])
 
     return solve

@@ -14,7 +14,7 @@ barrier. So every cell has room in proportion to its barrier, and z and w stay b
 
 import numpy as np
 
-from momaopt.arrays.cells import Array, Listed, Plan, gather
+from momaopt.arrays.cells import Array, Plan, gather
 from momaopt.arrays.rounding import EPSILON, ExactDuals, two_sum
 from momaopt.run import Run
 from momaopt.solvers.interior.elimination import Solver, factorized
@@ -35,15 +35,16 @@ class Path:
         """Start with every cell on its own path, under duals that cover the gains. The sums are not yet met."""
         assert form.curve is not None
         self.form, self.tolerance, self.base = form, tolerance, duals
-        self.cells: Listed = form.cells.at(positions)
+        self.cells = form.cells if len(positions) == form.cells.size else form.cells.at(positions)
         i, j = self.cells.i, self.cells.j
-        self.gain, self.curve = form.gain_at(positions), form.curve(i, j)
+        shape = np.broadcast_shapes(i.shape, j.shape)
+        self.gain, self.curve = form.gain_at(positions).reshape(shape), form.curve(i, j)
         self.concave = j < form.cells.m - form.dummy
         self.sizes = sums = network_of(form).sizes
 
         # A cell without a capacity gets one that it cannot reach.
         smaller_sum = np.minimum(sums[i], sums[form.cells.n + j])
-        self.capacity = np.minimum(form.capacity_at(positions), 3 * smaller_sum)
+        self.capacity = np.minimum(form.capacity_at(positions).reshape(shape), 3 * smaller_sum)
         most = np.minimum(smaller_sum, self.capacity)
         rivals = self._sums(most) / sums
         self.typical = x = most / np.maximum(np.maximum(rivals[i], rivals[form.cells.n + j]), 2)
