@@ -52,9 +52,8 @@ class Curve(NamedTuple):
         if scaled:
             amounts *= self.scale
         free = (amounts > 0) & (amounts < ceiling)
-        np.clip(amounts, 0.0, ceiling, out=amounts)
-        slopes = free * (rate * self.scale)
-        slopes *= self.utility._risk_tolerance(amounts / self.scale if scaled else amounts)
+        np.minimum(np.maximum(amounts, 0.0, out=amounts), ceiling, out=amounts)
+        slopes = free * (rate * self.scale * self.utility._risk_tolerance(amounts / self.scale if scaled else amounts))
         return amounts, slopes if slopes.max(initial=0.0) < np.inf else np.nan_to_num(slopes, posinf=0.0)
 
     def stiffness(self, y: Array) -> Array:

@@ -25,7 +25,7 @@ STAGE_GOAL = 0.1
 # A working set reaches so far beyond the cells in use that a typical row could grow by this many times its sum.
 MARGIN = 2.0
 # Where cells open, a row is first taken to share its sum among the cells within this part of a width.
-FIRST_SHARPNESS = 0.1
+FIRST_SHARPNESS = 0.3
 # Below this share of the spread, a cell is so nearly linear that the stages would be too many.
 NARROWEST = 1e-9
 

@@ -21,6 +21,7 @@ ALWAYS_DIRECT = 48
 OVERHEAD, DENSE_ENTRY, SPARSE_ENTRY, FLOP, TREE_ENTRY = 25_000, 0.3, 1.5, 0.02, 100
 MOST_DIRECT_CELLS = 4_000_000
 MOST_ITERATIONS = 1000
+EVEN_SLOPES = 5.0
 # Limits on a sparse factorization: cells for each line beyond a forest, their least weight, and the width of the band.
 MORE_CELLS, LIGHTEST, WIDEST_BAND = 2, 3e-3, 2000
 
@@ -69,6 +70,9 @@ class Directions:
         iteration = OVERHEAD + cells.size * (DENSE_ENTRY if isinstance(cells, Grid) else SPARSE_ENTRY)
         direct = FLOP * m * m * (n + m) + 5 * n * m if n * m <= MOST_DIRECT_CELLS else np.inf
         tree = TREE_ENTRY * cells.size + 25 * iteration if isinstance(cells, Listed) else np.inf
+        if tree < np.inf and curvature.data.max(initial=0.0) < EVEN_SLOPES * curvature.data.min(initial=np.inf):
+            # No cell outweighs the others, as under a quadratic term, so the heaviest few say little of the whole.
+            tree *= EVEN_SLOPES
         diagonal = curvature.column_sums + damping
         iterate = partial(_conjugate_gradients, curvature, diagonal, excess, sums, accuracy)
         if not self.hard:

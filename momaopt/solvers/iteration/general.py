@@ -68,11 +68,11 @@ class GeneralPoint:
     def mu(self) -> Array:
         return self.working.mu + self.column_rise
 
-    @property
+    @cached_property
     def stale(self) -> bool:
         table, (rows, columns) = self.working.stage.table, self.working.reach
         # What all the rows gain and all the columns lose changes no cell.
-        common = np.median(self.column_rise) * (table.floor is None)
+        common = self.column_rise.mean() * (table.floor is None)
         fallen = (self.row_rise + common < -rows).any() or (self.column_rise - common < -columns).any()
         longest = max(np.abs(self.row_rise).max(), np.abs(self.column_rise).max())
         return bool(fallen or self._out_of_reach or longest > FAR * max(table.resolution, self.width.max()))

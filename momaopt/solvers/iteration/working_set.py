@@ -166,7 +166,7 @@ class WorkingSet:
     def pieces_in(self, rows: Array) -> list[Piece]:
         """Pieces that hold the cells of some rows. A search for roots is soon down to a few."""
         cells = self.cells
-        if rows.mean() > 0.25 or cells.size < SMALL_TABLE:
+        if cells.size < SMALL_TABLE or 4 * np.count_nonzero(rows) > len(rows):
             return self.pieces
         part = np.flatnonzero(rows if isinstance(cells, Grid) else rows[cells.i])
         return [self.piece(part, cells.i[part], cells.j if isinstance(cells, Grid) else cells.j[part])]
