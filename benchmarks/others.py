@@ -27,7 +27,7 @@ def _best(call: Callable[[], Any], repeats: int) -> tuple[float, Any]:
 
 
 def _versus(ours: float, theirs: float) -> str:
-    return f"{theirs / ours:.3g} times faster: {ours:.3g} s against {theirs:.3g} s"
+    return f"{theirs / ours:,.0f} times faster: {ours:.3g} s against {theirs:.3g} s"
 
 
 def own_methods() -> Iterator[Line]:

@@ -17,10 +17,13 @@ TITLES = {
 }
 
 
+def _ratio(ratio: float) -> str:
+    return f"{ratio:.{0 if ratio >= 10 else 1 if ratio >= 1 else 2}f}"
+
+
 def _entry(line: pd.Series) -> str:
-    milliseconds, ratio = 1e3 * line["seconds"], line["ratio"]
-    shown = f"{ratio:.{0 if ratio >= 10 else 1 if ratio >= 1 else 2}f}"
-    return f"{milliseconds:,.{0 if milliseconds >= 10 else 1}f} ({'' if line['peer'] else '> '}{shown})"
+    milliseconds = 1e3 * line["seconds"]
+    return f"{milliseconds:,.{0 if milliseconds >= 10 else 1}f} ({'' if line['peer'] else '> '}{_ratio(line['ratio'])})"
 
 
 def markdown(results: pd.DataFrame) -> str:
@@ -30,7 +33,7 @@ def markdown(results: pd.DataFrame) -> str:
         names = [family + (f", eta {eta:g}" if eta else "") for family, eta in zip(part["family"], part["eta"])]
         entries = part.assign(name=names, entry=[_entry(line) for _, line in part.iterrows()])
         table = entries.pivot(index="name", columns="size", values="entry").reindex(dict.fromkeys(names)).fillna("")
-        table.loc["geometric mean"] = [f"({np.exp(np.log(x).mean()):.2g})" for _, x in part.groupby("size")["ratio"]]
+        table.loc["geometric mean"] = [f"({_ratio(np.exp(np.log(x).mean()))})" for _, x in part.groupby("size")["ratio"]]
         lines += ["", f"| {TITLES[race]} | " + " | ".join(f"{size:,}" for size in table) + " |"]
         lines += ["|---|" + "--:|" * table.shape[1]]
         lines += [f"| {name} | {' | '.join(row)} |" for name, row in table.iterrows()]
