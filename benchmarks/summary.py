@@ -33,7 +33,9 @@ def markdown(results: pd.DataFrame) -> str:
         names = [family + (f", eta {eta:g}" if eta else "") for family, eta in zip(part["family"], part["eta"])]
         entries = part.assign(name=names, entry=[_entry(line) for _, line in part.iterrows()])
         table = entries.pivot(index="name", columns="size", values="entry").reindex(dict.fromkeys(names)).fillna("")
-        table.loc["geometric mean"] = [f"({_ratio(np.exp(np.log(x).mean()))})" for _, x in part.groupby("size")["ratio"]]
+        table.loc["geometric mean"] = [
+            f"({_ratio(np.exp(np.log(x).mean()))})" for _, x in part.groupby("size")["ratio"]
+        ]
         lines += ["", f"| {TITLES[race]} | " + " | ".join(f"{size:,}" for size in table) + " |"]
         lines += ["|---|" + "--:|" * table.shape[1]]
         lines += [f"| {name} | {' | '.join(row)} |" for name, row in table.iterrows()]

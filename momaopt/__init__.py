@@ -25,7 +25,8 @@ from momaopt.judging import certify
 from momaopt.problems.base import Problem
 from momaopt.problems.custom import CustomUtility
 from momaopt.problems.kinds import MomaProblem, SomaProblem, TransportProblem
-from momaopt.problems.utilities import Exponential, Isoelastic, Linear, Utility
+from momaopt.problems.utilities import Exponential, Isoelastic, Linear
+from momaopt.problems.utility import Utility
 from momaopt.solution import Solution
 from momaopt.solving import fit, solve
 

@@ -3,20 +3,48 @@
 Messages name options as Python does (``imbalance="slack"``); the command line rewrites them as flags.
 """
 
+import math
 from collections.abc import Hashable, Iterable
-from typing import Any
+from numbers import Real
+from types import UnionType
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from momaopt.solution import Solution
 
 
 class MomaoptError(Exception):
-    """The base of every error that momaopt raises on purpose."""
+    """The base of every error that momaopt raises on purpose.
+
+    >>> all(issubclass(error, MomaoptError) for error in (InputError, InfeasibleError, ConvergenceError))
+    True
+    """
 
 
 class InputError(MomaoptError, ValueError):
-    """The input or an option is wrong. The message gives the place and the remedy."""
+    """The input or an option is wrong. The message gives the place and the remedy.
+
+    >>> import momaopt as mo
+    >>> mo.TransportProblem([[1, 2]], [3], [1, 1], sense="min")
+    Traceback (most recent call last):
+    momaopt.errors.InputError: Row sums total 3 but column sums total 2. Pass ...
+    """
 
 
 class InfeasibleError(MomaoptError):
-    """No plan meets the sums. ``rows`` and ``columns`` hold the labels in conflict."""
+    """No plan meets the sums.
+
+    Args:
+        message: which lines need more than they can get, and the remedy.
+        rows, columns: the labels in conflict, kept under the same names.
+
+    >>> import momaopt as mo
+    >>> try:
+    ...     mo.fit([[1, 0], [0, 1]], [3, 7], [6, 4])
+    ... except InfeasibleError as error:
+    ...     print(error.rows, error.columns)
+    [0] [0]
+    """
 
     def __init__(self, message: str, rows: Iterable[Hashable] = (), columns: Iterable[Hashable] = ()) -> None:
         super().__init__(message)
@@ -25,15 +53,34 @@ class InfeasibleError(MomaoptError):
 
 
 class ConvergenceError(MomaoptError):
-    """A method stopped short of a certified answer. ``solution`` is its last iterate, if it had one."""
+    """A method stopped short of a certified answer.
 
-    def __init__(self, message: str, solution: Any = None) -> None:
+    Args:
+        message: why it stopped, and the remedy.
+        solution: its last iterate, if it had one; kept under the same name.
+
+    >>> import momaopt as mo
+    >>> try:
+    ...     mo.solve(mo.examples.three_by_three(), eta=0.001, max_iterations=1)
+    ... except ConvergenceError as error:
+    ...     print(error.solution.certificate.ok)
+    False
+    """
+
+    def __init__(self, message: str, solution: "Solution | None" = None) -> None:
         super().__init__(message)
         self.solution = solution
 
 
 class MomaoptWarning(UserWarning):
-    """The answer is right, but something deserves a look: a big-M value in use, or a slow method."""
+    """The answer is right, but something deserves a look: a big-M value in use, or a slow method.
+
+    >>> import warnings
+    >>> with warnings.catch_warnings(action="error", category=MomaoptWarning):
+    ...     warnings.warn("Within this block, a warning of ours is an error.", MomaoptWarning)
+    Traceback (most recent call last):
+    momaopt.errors.MomaoptWarning: Within this block, a warning of ours is an error.
+    """
 
 
 def number(value: float) -> str:
@@ -45,7 +92,7 @@ def number(value: float) -> str:
     return f"{value + 0.0:.15g}" if float(value).is_integer() else f"{value:.12g}"
 
 
-def listing(labels: Iterable[Any], most: int = 6, last: str = "and") -> str:
+def listing(labels: Iterable[object], most: int = 6, last: str = "and") -> str:
     """Labels as a phrase.
 
     >>> listing(["Lyon", "Nice", "Paris"]), listing(range(9), most=2)
@@ -57,13 +104,20 @@ def listing(labels: Iterable[Any], most: int = 6, last: str = "and") -> str:
     return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)
 
 
-def require_type(value: Any, kind: Any, wanted: str) -> None:
+def positive(name: str, value: object) -> float:
+    """An option that must be a finite number above zero."""
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(f"{name} is {value!r}. Pass {name}= a finite number above zero.")
+    return float(value)
+
+
+def require_type(value: object, kind: type | UnionType, wanted: str) -> None:
     """Refuse an argument of the wrong type. ``wanted`` says what to pass."""
     if not isinstance(value, kind):
         raise InputError(f"Expected {wanted}, not {type(value).__name__}.")
 
 
-def require_choice(name: str, value: Any, choices: Iterable[str]) -> None:
+def require_choice(name: str, value: object, choices: Iterable[str]) -> None:
     """Refuse an option that is not one of its choices."""
     known = list(choices)
     if not (isinstance(value, str) and value in known):

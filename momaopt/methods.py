@@ -8,64 +8,70 @@ from typing import NamedTuple
 import numpy as np
 
 from momaopt.errors import InputError, require_choice
-from momaopt.problems.base import Problem
 from momaopt.problems.program import Answer, Program
+from momaopt.problems.statement import Statement
 from momaopt.problems.utilities import is_quadratic
 from momaopt.run import Run
 from momaopt.solvers.greedy import monge_failures
-from momaopt.standard.form import Form
 
 # Beyond this many cells, building the Pyomo model takes longer than all the rest.
 MOST_MODELLED_CELLS = 400
 
 
-class Method(NamedTuple):
-    """``refusal`` says why a program is not for this method, and ``seconds`` roughly how long it would take."""
+class Entry(NamedTuple):
+    """A method in the table `METHODS`.
+
+    Attributes:
+        module, function: where in `momaopt.solvers` its ``function(form, run) -> Answer`` is.
+        refusal: why the user's problem is not for this method, as the end of a sentence; None if it is.
+        seconds: roughly how long it would take, for the warning about slow methods.
+        takes_start: whether it reads ``run.start``.
+    """
 
     module: str
     function: str
-    refusal: Callable[[Problem, Program], str | None]
+    refusal: Callable[[Statement, Program], str | None]
     seconds: Callable[[Program, Run], float] = lambda program, run: 0.0
     takes_start: bool = False
 
     @property
-    def solve(self) -> Callable[[Form, Run], Answer]:
+    def solve(self) -> Callable[[Program, Run], Answer]:
         # Imported on use, so that only the methods that need Pyomo wait for it.
         return getattr(import_module(f"momaopt.solvers.{self.module}"), self.function)
 
 
-def _linear_only(problem: Problem, program: Program) -> str | None:
+def _linear_only(statement: Statement, program: Program) -> str | None:
     return None if program.term is None else "solves linear problems only, without eta"
 
 
-def _concave_only(problem: Problem, program: Program) -> str | None:
+def _concave_only(statement: Statement, program: Program) -> str | None:
     return "needs eta= or a strictly concave utility" if program.term is None else None
 
 
-def _highs_refusal(problem: Problem, program: Program) -> str | None:
+def _highs_refusal(statement: Statement, program: Program) -> str | None:
     if program.term is None or is_quadratic(program.term.at(0, 0).utility):
         return None
     return "solves linear and quadratic problems only"
 
 
-def _paper_refusal(problem: Problem, program: Program) -> str | None:
+def _paper_refusal(statement: Statement, program: Program) -> str | None:
     if program.term is not None and program.term.entropic is None:
         return "takes entropy only, or one isoelastic utility without a shift"
     if program.capacity is not None or (
         program.limits is not None and program.row_sums.sum() != program.column_sums.sum()
     ):
         return "has no step for capacities or slack"
-    return _concave_only(problem, program)
+    return _concave_only(statement, program)
 
 
-def _greedy_refusal(problem: Problem, program: Program) -> str | None:
+def _greedy_refusal(statement: Statement, program: Program) -> str | None:
     if program.term is not None:
-        return _linear_only(problem, program)
+        return _linear_only(statement, program)
     if program.capacity is not None or len(program.allowed()) < program.cells.n * program.cells.m:
         return "takes no forbidden cells or capacities"
     if (failures := monge_failures(program.cells.dense(program.gain))).any():
         i, j = np.argwhere(failures)[0]
-        rows, columns = (f"{lines[k]}, {lines[k + 1]}" for lines, k in ((problem.rows, i), (problem.columns, j)))
+        rows, columns = (f"{lines[k]}, {lines[k + 1]}" for lines, k in ((statement.rows, i), (statement.columns, j)))
         return f"needs the Monge property, which fails in rows {rows} and columns {columns}"
     return None
 
@@ -83,12 +89,12 @@ def _highs_seconds(program: Program, run: Run) -> float:
 
 
 METHODS = {
-    "highs": Method("modelled", "solve_by_highs", _highs_refusal, _highs_seconds),
-    "ipopt": Method("modelled", "solve_by_ipopt", _concave_only, lambda program, run: 1e-3 * program.cells.size),
-    "paper": Method("paper", "solve", _paper_refusal, _paper_seconds, takes_start=True),
-    "scaling": Method("scaling", "solve", _concave_only, takes_start=True),
-    "shortlist": Method("shortlist", "solve", _linear_only, takes_start=True),
-    "greedy": Method("greedy", "solve", _greedy_refusal),
+    "highs": Entry("modelled", "solve_by_highs", _highs_refusal, _highs_seconds),
+    "ipopt": Entry("modelled", "solve_by_ipopt", _concave_only, lambda program, run: 1e-3 * program.cells.size),
+    "paper": Entry("paper", "solve", _paper_refusal, _paper_seconds, takes_start=True),
+    "scaling": Entry("scaling", "solve", _concave_only, takes_start=True),
+    "shortlist": Entry("shortlist", "solve", _linear_only, takes_start=True),
+    "greedy": Entry("greedy", "solve", _greedy_refusal),
 }
 
 
@@ -108,6 +114,6 @@ def choose(method: str, program: Program, has_start: bool) -> str:
     return method
 
 
-def require_suited(method: str, problem: Problem, program: Program) -> None:
-    if refusal := METHODS[method].refusal(problem, program):
+def require_suited(method: str, statement: Statement, program: Program) -> None:
+    if refusal := METHODS[method].refusal(statement, program):
         raise InputError(f'method="{method}" {refusal}. For this problem pass method="{fastest(program)}".')

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from momaopt.arrays.cells import Array, Plan
+from momaopt.tolerances import TOLERANCE
 
 
 class Start(NamedTuple):
@@ -24,18 +25,33 @@ class OutOfTimeError(Exception):
 
 @dataclass
 class Run:
-    """One solve. A solver records each iteration, and returns its last iterate as soon as `exhausted` is true."""
+    """One solve. A solver records each iteration, and returns its last iterate as soon as `exhausted` is true.
 
-    tolerance: float = 1e-9
+    Attributes:
+        tolerance: the share by which each sum may be off.
+        max_iterations, time_limit: the user's limits.
+        report: takes each line of progress, if anyone listens.
+        start: what to start from, in the terms of the standard form.
+        etas: the eta that the user gave, after any earlier stages; empty if there is none.
+        iterations, history: the count so far, and what `record` was told.
+        began: the start of the clock.
+    """
+
+    tolerance: float = TOLERANCE
     max_iterations: float = math.inf
     time_limit: float = math.inf
     report: Callable[[str], None] | None = None
     start: Start | None = None
-    etas: tuple[float, ...] = ()  # the eta that the user gave, after any earlier stages
+    etas: tuple[float, ...] = ()
     iterations: int = 0
     history: list[tuple[int, float, float, str]] = field(default_factory=list)
     began: float = field(default_factory=time.perf_counter)
     _reported: float = -math.inf
+
+    @property
+    def eta(self) -> float:
+        """The factor of the concave term, for the history: the user's eta, or 1 for a concave utility."""
+        return self.etas[-1] if self.etas else 1.0
 
     @property
     def seconds(self) -> float:

@@ -1,8 +1,9 @@
 """A solved problem, in the user's labels, units and sense."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,11 +11,12 @@ import pandas as pd
 from momaopt.arrays.cells import Array, Grid, Plan, gather
 from momaopt.certificates.certificate import Certificate
 from momaopt.problems import display
-from momaopt.problems.base import Problem
-from momaopt.problems.kinds import MomaProblem
+from momaopt.problems.base import Problem, statement_of
+from momaopt.problems.payoffs import payoffs
 from momaopt.problems.program import Answer, Program
-from momaopt.problems.regularizers import program_of
-from momaopt.problems.utilities import Utility
+from momaopt.problems.regularizers import Regularizer, program_of
+from momaopt.problems.statement import Statement
+from momaopt.tolerances import SUM_ROUNDING, TOLERANCE
 
 COPY_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3
 
@@ -41,33 +43,41 @@ class Solution:
     """What `solve` returns. Its tables are built on first use.
 
     Attributes:
+        problem: the problem that was solved.
         certificate: the independent check of this solution.
         method: the method that ran.
+        eta, regularizer: as they were given; ``eta`` is None for an exact solution.
         iterations: sweeps, Newton steps and pivots together; `history` tells them apart.
         seconds: the time of the solve and its certificate.
+
+    >>> import momaopt as mo
+    >>> solution = mo.solve(mo.TransportProblem([[4, 6, 9], [5, 3, 2]], [30, 20], [10, 25, 15], sense="min"))
+    >>> solution.plan.to_numpy().tolist(), solution.column_duals.tolist()
+    ([[10.0, 20.0, 0.0], [0.0, 5.0, 15.0]], [4.0, 6.0, 5.0])
     """
 
     problem: Problem
     certificate: Certificate
     method: str
     eta: float | None
-    regularizer: str | Utility
+    regularizer: Regularizer
     iterations: int
     seconds: float
     _answer: Answer = field(repr=False)
     _history: list[tuple[int, float, float, str]] = field(repr=False)
 
+    @property
+    def _statement(self) -> Statement:
+        return statement_of(self.problem)
+
     @cached_property
     def _plan(self) -> Plan:
         """The plan in the user's amounts, which nobody may write to."""
-        cells, amounts = self._answer.plan
-        if self.problem._weighted:
-            amounts = amounts / self.problem._weights_at(cells)
-        return Plan(cells, amounts)
+        return self._statement.unweighted(self._answer.plan)
 
     @cached_property
     def _plan_frame(self) -> pd.DataFrame:
-        return self.problem._frame(*self._plan)
+        return self._statement.frame(*self._plan)
 
     @property
     def plan(self) -> pd.DataFrame:
@@ -79,26 +89,26 @@ class Solution:
     def flows(self) -> pd.DataFrame:
         """The cells that carry something, with the fields ``row``, ``column`` and ``amount``."""
         cells, amounts = self._plan.used()
-        return self.problem._records(cells, {"amount": amounts})
+        return self._statement.records(cells, {"amount": amounts})
 
     @cached_property
     def objective(self) -> float:
         """The single objective without the regularizer: sum a_ij x_ij for a linear problem, with a = log b for MOMA."""
-        return self.problem._sign * objective_of(self.problem._program, self._answer.plan) + 0.0
+        return self._statement.sign * objective_of(self._statement.program, self._answer.plan) + 0.0
 
     @cached_property
     def regularized_objective(self) -> float | None:
         """The objective with eta times the regularizer, added when maximizing and subtracted when minimizing."""
         if self.eta is None:
             return None
-        return self.problem._sign * objective_of(
+        return self._statement.sign * objective_of(
             program_of(self.problem, self.eta, self.regularizer), self._answer.plan
         )
 
     @cached_property
     def _duals(self) -> tuple[Array, Array]:
         _, lam, mu, exact = self._answer
-        sign, limits = self.problem._sign, self.problem._limits
+        sign, limits = self._statement.sign, self._statement.limits
         if limits is None:
             with np.errstate(all="ignore"):
                 lam, mu = (lam - lam[0], mu + lam[0]) if exact is None else exact.shifted(-exact.rows[:, 0]).rounded()
@@ -121,49 +131,49 @@ class Solution:
 
     @cached_property
     def _unused(self) -> Array:
-        program, side = self.problem._program, int(self.problem._limits == "columns")
+        program, side = self._statement.program, int(self._statement.limits == "columns")
         limit = (program.row_sums, program.column_sums)[side]
         spare = limit - self._answer.plan.sums()[side]
         # A line with a shadow price is full, to the tolerance. Any other is so only to rounding.
         duals = self._answer.column_duals if side else self._answer.row_duals
-        priced, tolerance = duals > 1e-9 * program.profile.spread, self.certificate.tolerance
-        share = np.where(priced, tolerance, min(tolerance, 1e-11))
+        priced, tolerance = duals > TOLERANCE * program.profile.spread, self.certificate.tolerance
+        share = np.where(priced, tolerance, min(tolerance, SUM_ROUNDING))
         return np.where(spare > share * np.minimum(limit, program.mass), spare, 0.0)
 
     @property
     def unused(self) -> pd.Series | None:
         """With ``imbalance="slack"``, what is left of each sum on the larger side."""
-        problem = self.problem
-        if problem._limits is None:
+        own = self._statement
+        if own.limits is None:
             return None
-        weights, labels = (problem._p, problem.rows) if problem._limits == "rows" else (problem._q, problem.columns)
+        weights, labels = (own.row_weights, own.rows) if own.limits == "rows" else (own.column_weights, own.columns)
         return pd.Series(self._unused / weights, labels)
 
     @property
     def payoffs(self) -> pd.Series | None:
         """MOMA only: each row's objective Psi_i, without any regularizer."""
-        if not isinstance(self.problem, MomaProblem):
+        if not self._statement.multi_objective:
             return None
-        return pd.Series(self.problem._payoffs(self._plan), self.problem.rows)
+        return pd.Series(payoffs(self._statement, self._plan), self.problem.rows)
 
     @property
     def pareto_weights(self) -> pd.Series | None:
         """MOMA only: alpha, proportional to exp(-lambda) and summing to 1. The plan optimizes sum alpha_i Psi_i."""
-        if not isinstance(self.problem, MomaProblem):
+        if not self._statement.multi_objective:
             return None
         return pd.Series(np.exp(-self._duals[0] - self._log_total_weight), self.problem.rows)
 
     @property
     def prices(self) -> pd.Series | None:
         """MOMA only: beta, such that alpha_i g_ij' = p_i beta_j on every cell that is off its bounds."""
-        problem = self.problem
-        if not isinstance(problem, MomaProblem):
+        own = self._statement
+        if not own.multi_objective:
             return None
         with np.errstate(over="ignore"):
-            beta = problem._q * np.exp(self._duals[1] - self._log_total_weight)
-        if (rule := problem._zero_rule) is not None:
-            beta[problem._cells.column_sums(rule.idle.astype(float)) > 0] = 0.0
-        return pd.Series(beta, problem.columns)
+            beta = own.column_weights * np.exp(self._duals[1] - self._log_total_weight)
+        if own.zero_rule is not None:
+            beta[own.cells.column_sums(own.zero_rule.idle.astype(float)) > 0] = 0.0
+        return pd.Series(beta, own.columns)
 
     @property
     def _log_total_weight(self) -> float:
@@ -174,7 +184,7 @@ class Solution:
         """By iteration: eta, the criterion reached, and the kind of step."""
         return pd.DataFrame(self._history, columns=["iteration", "eta", "criterion", "step"]).set_index("iteration")
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {name: self.__dict__[name] for name in self.__dataclass_fields__}
 
     @property
@@ -183,16 +193,31 @@ class Solution:
         eta = "" if self.eta is None else f" at eta {self.eta:g}"
         return f"Objective {self.objective:.10g}{eta} by {self.method}: {self.certificate}"
 
-    def _tableau(self) -> pd.DataFrame:
-        """The plan with the sums that it achieves; for a large sparse plan, its flows."""
-        problem, (cells, _) = self.problem, self._plan
-        if cells.size < cells.n * cells.m > display.MOST_SPARSE_CELLS:
-            return self.flows
-        rows, columns = self._answer.plan.sums()
-        return display.with_sums(self.plan, rows / problem._p, columns / problem._q)
-
     def __repr__(self) -> str:
-        return f"{self.summary}\n{display.text_table(self._tableau())}"
+        return f"{self.summary}\n{display.text_table(tableau_of(self))}"
 
     def _repr_html_(self) -> str:
-        return display.html_page(self.summary, self._tableau())
+        return display.html_page(self.summary, tableau_of(self))
+
+
+def answer_of(solution: Solution) -> Answer:
+    """The one way from the user's object to its data, which are in the terms of the problem's program."""
+    return solution._answer  # noqa: SLF001
+
+
+def amounts_of(solution: Solution) -> Plan:
+    """The plan in the user's amounts."""
+    return statement_of(solution.problem).unweighted(answer_of(solution).plan)
+
+
+def sums_of(solution: Solution) -> tuple[Array, Array]:
+    """The row and column sums that the plan achieves."""
+    statement, (rows, columns) = statement_of(solution.problem), answer_of(solution).plan.sums()
+    return rows / statement.row_weights, columns / statement.column_weights
+
+
+def tableau_of(solution: Solution) -> pd.DataFrame:
+    """The plan with its sums; for a large sparse plan, its flows."""
+    if display.is_large_and_sparse(answer_of(solution).plan.cells):
+        return solution.flows
+    return display.with_sums(solution.plan, *sums_of(solution))

@@ -1,12 +1,14 @@
 """From a problem to a certified solution."""
 
+from __future__ import annotations
+
 import math
 import sys
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
 from numbers import Integral
-from typing import Any
+from typing import cast
 
 import numpy as np
 
@@ -15,37 +17,39 @@ from momaopt.arrays import threads
 from momaopt.arrays.cells import Plan
 from momaopt.certificates.infeasibility import explain_infeasibility
 from momaopt.certificates.optimality import judge
-from momaopt.errors import ConvergenceError, InputError, MomaoptWarning, number
+from momaopt.errors import ConvergenceError, InputError, MomaoptWarning, number, positive
 from momaopt.problems import labels
-from momaopt.problems.base import Common, Problem
+from momaopt.problems.base import Problem, statement_of
 from momaopt.problems.big_m import big_m_warning
+from momaopt.problems.inputs import Imbalance, Method, TableLike, VectorLike
 from momaopt.problems.kinds import fitting_problem
 from momaopt.problems.program import Answer, Program
-from momaopt.problems.regularizers import positive, program_of
+from momaopt.problems.regularizers import Regularizer, program_of
+from momaopt.problems.statement import Statement
 from momaopt.problems.tables import MAX_CELLS
-from momaopt.problems.utilities import Utility
 from momaopt.run import OutOfTimeError, Run, Start
-from momaopt.solution import Solution
+from momaopt.solution import Solution, answer_of
 from momaopt.standard.flow import NoPlanError
 from momaopt.standard.form import Standardized
+from momaopt.tolerances import LEAST_TOLERANCE, TOLERANCE
 
 Progress = bool | Callable[[str], None]
 
+# A method that is expected to take longer than this earns a warning.
 SLOW_SECONDS = 120
+# From this size on, the cores go to the package's own threads instead of BLAS's.
 THREADED_CELLS = 10_000
 # The five steps have no end of their own if the tolerance is out of reach.
 PAPER_ITERATIONS = 1_000_000
-# Sums of floats cannot be trusted to agree more closely than this.
-LEAST_TOLERANCE = 1e-14
 
 
 def solve(
     problem: Problem,
     *,
     eta: float | Sequence[float] | None = None,
-    regularizer: str | Utility = "entropy",
-    method: str = "auto",
-    tolerance: float = 1e-9,
+    regularizer: Regularizer = "entropy",
+    method: Method = "auto",
+    tolerance: float = TOLERANCE,
     max_iterations: int | None = None,
     time_limit: float | None = None,
     start: Solution | None = None,
@@ -54,10 +58,12 @@ def solve(
     """Return a certified solution, or raise `InputError`, `InfeasibleError` or `ConvergenceError`.
 
     Args:
-        eta: the strength of the regularizer, in the units of the values a. For ``method="paper"`` it may be a
-            decreasing list of stages.
+        problem: a `TransportProblem`, `MomaProblem` or `SomaProblem`.
+        eta: the strength of the regularizer, in the units of the values a; None for the exact solution. For
+            ``method="paper"`` it may be a decreasing list of stages.
         regularizer: ``"entropy"`` (-sum x log x), ``"quadratic"`` (-sum x^2 / 2), or any strictly concave utility.
-        method: ``"auto"``, ``"highs"``, ``"shortlist"``, ``"greedy"``, ``"scaling"``, ``"paper"`` or ``"ipopt"``.
+        method: for a linear problem ``"highs"``, ``"shortlist"`` or ``"greedy"``; for a regularized or concave one
+            ``"scaling"``, ``"paper"`` or ``"ipopt"``. ``"auto"`` picks the fastest.
         tolerance: the Hilbert distance allowed between the achieved and the required sums.
         max_iterations, time_limit: when to give up; the limit on time is in seconds.
         start: the solution of a similar problem with the same labels, whose duals are the starting point.
@@ -70,15 +76,15 @@ def solve(
     """
     etas = _stages(eta, method)
     last_eta = etas[-1] if etas else None
-    program = program_of(problem, last_eta, regularizer)
+    statement, program = statement_of(problem), program_of(problem, last_eta, regularizer)
     name = methods.choose(method, program, start is not None)
     run = _new_run(name, etas, tolerance, max_iterations, time_limit, progress)
     blas = threads.single_threaded_blas() if program.cells.size > THREADED_CELLS else nullcontext()
     # Overflow and underflow are part of the work with big-M values and light lines. The certificate judges the outcome.
     with blas, np.errstate(all="ignore"):
-        answer = _answer(problem, program, name, run, start)
-        certificate = judge(problem, program, answer, run.tolerance)
-        warning = big_m_warning(problem, program, answer) if certificate.ok else None
+        answer = _answer(statement, program, name, run, start)
+        certificate = judge(statement, program, answer, run.tolerance)
+        warning = big_m_warning(statement, program, answer) if certificate.ok else None
     solution = Solution(
         problem, certificate, name, last_eta, regularizer, run.iterations, run.seconds, answer, run.history
     )
@@ -93,21 +99,21 @@ def solve(
     return solution
 
 
-def _answer(problem: Problem, program: Program, name: str, run: Run, start: Solution | None) -> Answer:
+def _answer(statement: Statement, program: Program, name: str, run: Run, start: Solution | None) -> Answer:
     """To the standard form, through the method, and back."""
     try:
         # These find out for themselves that there is no plan, as soon as a maximum flow would.
         small_model = name == "highs" and program.cells.size <= methods.MOST_MODELLED_CELLS
         screen = program.term is not None or not (small_model or name == "shortlist")
         standard = Standardized(program, run, screen=screen, tall=name in ("scaling", "shortlist"))
-        methods.require_suited(name, problem, program)
+        methods.require_suited(name, statement, program)
         _warn_if_slow(name, program, run)
         if start is not None:
-            run.start = _start(start, problem, standard)
+            run.start = _start(start, statement, standard)
         return standard.back(None if standard.form is None else methods.METHODS[name].solve(standard.form, run))
     except NoPlanError:
         unexplained = "The sums are within rounding of being impossible. Round them so that each block's totals agree."
-        raise explain_infeasibility(problem, run.tolerance) or ConvergenceError(unexplained) from None
+        raise explain_infeasibility(statement, run.tolerance) or ConvergenceError(unexplained) from None
     except InputError:
         raise
     except (ArithmeticError, RuntimeError, ValueError) as error:
@@ -119,38 +125,57 @@ def _answer(problem: Problem, program: Program, name: str, run: Run, start: Solu
 
 
 def fit(
-    seed: Any,
-    row_sums: Any,
-    column_sums: Any,
+    seed: TableLike,
+    row_sums: VectorLike,
+    column_sums: VectorLike,
     *,
-    method: str = "auto",
-    tolerance: float = 1e-9,
+    method: Method = "auto",
+    tolerance: float = TOLERANCE,
     max_iterations: int | None = None,
     time_limit: float | None = None,
     progress: Progress = False,
-    allowed: Any = None,
-    capacity: Any = None,
-    imbalance: str = "raise",
+    allowed: TableLike | None = None,
+    capacity: float | TableLike | None = None,
+    imbalance: Imbalance = "raise",
     max_cells: int = MAX_CELLS,
 ) -> Solution:
     """Scale the rows and columns of a table to the given sums (IPFP, or RAS). Zeros in the seed stay zero.
 
     The solution's plan is the fitted table: of all tables with these sums, the nearest to the seed in relative entropy.
-    The options are those of `solve` and `Problem`.
+
+    Args:
+        seed: the table to scale, with entries of zero or more; a DataFrame or 2-D array.
+        row_sums, column_sums: a Series or dict, aligned by label, or a sequence, taken in order.
+        method: ``"auto"``, ``"scaling"``, ``"paper"`` or ``"ipopt"``.
+        tolerance: the Hilbert distance allowed between the achieved and the required sums.
+        max_iterations, time_limit: when to give up; the limit on time is in seconds.
+        progress: True to report on standard error, or a function that takes each line of report.
+        allowed: a boolean table; cells marked False become zero.
+        capacity: the most that a cell may hold; a number or a table.
+        imbalance: for unequal totals. ``"raise"`` refuses them, ``"slack"`` makes the larger side's sums upper limits,
+            and ``"scale"`` scales the row sums to the columns' total.
+        max_cells: the size limit.
 
     >>> fit([[1, 2], [3, 4]], [4, 6], [5, 5]).plan.round(4).to_numpy().tolist()
     [[1.7577, 2.2423], [3.2423, 2.7577]]
     """
-    common = Common(allowed=allowed, capacity=capacity, imbalance=imbalance, max_cells=max_cells)
-    problem = fitting_problem(seed, row_sums, column_sums, **common)
-    limits: dict[str, Any] = {"max_iterations": max_iterations, "time_limit": time_limit}
-    return solve(problem, method=method, tolerance=tolerance, progress=progress, **limits)
+    problem = fitting_problem(
+        seed, row_sums, column_sums, allowed=allowed, capacity=capacity, imbalance=imbalance, max_cells=max_cells
+    )
+    return solve(
+        problem,
+        method=method,
+        tolerance=tolerance,
+        max_iterations=max_iterations,
+        time_limit=time_limit,
+        progress=progress,
+    )
 
 
-def _stages(eta: Any, method: str) -> tuple[float, ...]:
+def _stages(eta: float | Sequence[float] | None, method: str) -> tuple[float, ...]:
     if eta is None or np.ndim(eta) == 0:
         return () if eta is None else (positive("eta", eta),)
-    etas = tuple(positive("eta", stage) for stage in eta)
+    etas = tuple(positive("eta", stage) for stage in cast(Sequence[float], eta))
     if not etas or (np.diff(etas) >= 0).any():
         raise InputError(f"The stages of eta are {list(etas)}. Give them in decreasing order.")
     if len(etas) > 1 and method != "paper":
@@ -159,7 +184,12 @@ def _stages(eta: Any, method: str) -> tuple[float, ...]:
 
 
 def _new_run(
-    name: str, etas: tuple[float, ...], tolerance: Any, max_iterations: Any, time_limit: Any, progress: Progress
+    name: str,
+    etas: tuple[float, ...],
+    tolerance: float,
+    max_iterations: int | None,
+    time_limit: float | None,
+    progress: Progress,
 ) -> Run:
     if positive("tolerance", tolerance) < LEAST_TOLERANCE:
         raise InputError(f"A tolerance of {tolerance:g} is below rounding. Pass tolerance={LEAST_TOLERANCE} or more.")
@@ -178,12 +208,12 @@ def reporter(progress: Progress) -> Callable[[str], None] | None:
     return progress if callable(progress) else (lambda line: print(line, file=sys.stderr)) if progress else None
 
 
-def _start(start: Any, problem: Problem, standard: Standardized) -> Start:
+def _start(start: Solution, statement: Statement, standard: Standardized) -> Start:
     if not isinstance(start, Solution):
         raise InputError(f"start is a {type(start).__name__}. Pass start= a Solution from an earlier solve.")
-    rows = labels.order_of(start.problem.rows, problem.rows, "row", "start")
-    columns = labels.order_of(start.problem.columns, problem.columns, "column", "start")
-    answer, eta, plan = start._answer, start.eta if start.problem.is_linear else 1.0, None
+    rows = labels.order_of(start.problem.rows, statement.rows, "row", "start")
+    columns = labels.order_of(start.problem.columns, statement.columns, "column", "start")
+    answer, eta, plan = answer_of(start), start.eta if start.problem.is_linear else 1.0, None
     if eta is None:
         cells, amounts = answer.plan.used()
         plan = Plan.of(cells.n, cells.m, np.argsort(rows)[cells.i], np.argsort(columns)[cells.j], amounts)

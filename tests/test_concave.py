@@ -116,12 +116,15 @@ def test_all_solvers_agree_on_the_bank(name, sense):
         for other in (solve_model(soma(problem), solver), mo.solve(problem, method=solver)):
             assert_allclose(other.plan, scaling.plan, atol=1e-6)
             assert other.objective == pytest.approx(scaling.objective, abs=1e-6)
-            assert_allclose([*other.row_duals, *other.column_duals], np.concatenate(scaling._duals), atol=1e-5)
+            assert_allclose(
+                [*other.row_duals, *other.column_duals], [*scaling.row_duals, *scaling.column_duals], atol=1e-5
+            )
     if not problem.slack_side:
         assert_allclose(mo.solve(problem.conjugate()).plan, scaling.plan, atol=1e-8)
     single = mo.solve(problem.to_soma())
     assert single.objective == pytest.approx(scaling.objective)
-    assert_allclose(single.plan, scaling.plan * problem._weights_at(problem._cells), atol=1e-8)
+    weights = 1 if problem.row_weights is None else np.outer(problem.row_weights, problem.column_weights)
+    assert_allclose(single.plan, scaling.plan * weights, atol=1e-8)
     assert_allclose(mo.solve(single.problem.to_moma()).plan, single.plan, atol=1e-8)
 
 

@@ -41,7 +41,11 @@ def test_offsets_leave_the_regularized_plan_alone(method, offset):
     assert_allclose(solution.plan, ENTROPIC_PLAN, atol=1e-6)
     if not np.any(offset):
         assert_allclose([solution.objective, solution.regularized_objective], [208.648612, 335.595962], atol=1e-6)
-        assert_allclose(COSTS + np.log(solution.plan) + 1, np.add.outer(*solution._duals), atol=1e-7)
+        assert_allclose(
+            COSTS + np.log(solution.plan) + 1,
+            np.add.outer(solution.row_duals.to_numpy(), solution.column_duals.to_numpy()),
+            atol=1e-7,
+        )
 
 
 @entropic

@@ -24,7 +24,7 @@ def test_it_agrees_with_the_scaling_iteration(options, capacity, sparse, request
     by_scaling = mo.solve(problem, **options)
     request.getfixturevalue("impatient")
     if sparse:
-        monkeypatch.setattr("momaopt.solvers.interior.path.factorized", lambda c, w, _: elimination._sparse(c, w))
+        monkeypatch.setattr(elimination, "is_dense", lambda cells: False)
     with as_if_large():
         by_interior = mo.solve(problem, **options)
     assert "interior point" in set(by_interior.history["step"]) - set(by_scaling.history["step"])

@@ -10,10 +10,11 @@ from momaopt.analysis import ipfp, perron
 from momaopt.arrays.cells import Array
 from momaopt.errors import ConvergenceError
 from momaopt.examples import paper_grid, three_by_three
+from momaopt.problems.inputs import Method
 from momaopt.solution import Solution
 from momaopt.solving import solve
 
-ETAS, TOLERANCE = (1e-2, 1e-3, 1e-4), 0.01
+ETAS, PAPER_TOLERANCE = (1e-2, 1e-3, 1e-4), 0.01
 STAGES = [1e-4 * 1.5**k for k in range(11, -1, -1)]
 STAGNATION = np.array(
     [
@@ -43,7 +44,9 @@ def experiment(size: int, announce: Callable[[str], None], report: Callable[[str
     """``announce`` is told of each of the `EXPERIMENTS` solves as it starts, and ``report`` of its progress."""
     grid, small = paper_grid(size), three_by_three()
 
-    def run(large: bool, eta: float | list[float], method: str = "paper", tolerance: float = TOLERANCE) -> Solution:
+    def run(
+        large: bool, eta: float | list[float], method: Method = "paper", tolerance: float = PAPER_TOLERANCE
+    ) -> Solution:
         announce(f"{'the grid' if large else '3 x 3'}, {'in stages' if isinstance(eta, list) else f'eta {eta:g}'}")
         return solve(grid if large else small, eta=eta, method=method, tolerance=tolerance, progress=report)
 
@@ -83,7 +86,7 @@ def claims(results: Experiments) -> Iterator[tuple[str, str, str]]:
         "is the optimum",
         f"to {np.abs(results.small_precise.plan - OPTIMUM).max(axis=None):.0e}",
     )
-    extra = listed(f"{_iterations(eta, 1e-12) / _iterations(eta, TOLERANCE) - 1:.0%}" for eta in ETAS)
+    extra = listed(f"{_iterations(eta, 1e-12) / _iterations(eta, PAPER_TOLERANCE) - 1:.0%}" for eta in ETAS)
     yield "3 x 3: from 0.01 to 1e-12, at each eta", "a few percent more", f"{extra} more"
     once = perron.equilibrate(results.small.problem)
     again = perron.hilbert_distance(once, perron.unregularized_map(results.small.problem, once))
@@ -98,4 +101,5 @@ def _iterate(count: int) -> Array:
     try:
         return solve(three_by_three(), eta=1e-3, method="paper", max_iterations=count).plan.to_numpy()
     except ConvergenceError as error:
+        assert error.solution is not None
         return error.solution.plan.to_numpy()

@@ -1,5 +1,7 @@
 """Exact beside regularized solutions, along a ladder of eta."""
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
@@ -11,14 +13,15 @@ import pandas as pd
 
 from momaopt.analysis.ties import Moves, another_optimum
 from momaopt.arrays.cells import Plan, gather
-from momaopt.errors import ConvergenceError, InputError, MomaoptWarning, require_choice, require_type
+from momaopt.errors import ConvergenceError, InputError, MomaoptWarning, positive, require_choice, require_type
 from momaopt.methods import METHODS, require_suited
-from momaopt.problems.base import Problem
+from momaopt.problems.base import Problem, statement_of
 from momaopt.problems.display import html_page, text_table
-from momaopt.problems.regularizers import positive, program_of
-from momaopt.problems.utilities import Utility
-from momaopt.solution import Solution, objective_of
+from momaopt.problems.inputs import Method
+from momaopt.problems.regularizers import Regularizer, program_of
+from momaopt.solution import Solution, answer_of, objective_of
 from momaopt.solving import Progress, reporter, solve
+from momaopt.tolerances import TOLERANCE
 
 # The default ladder, as shares of the spread.
 LADDER = (0.3, 0.1, 0.03, 0.01, 0.001)
@@ -37,6 +40,11 @@ class Comparison:
         exact: the solution of the problem itself.
         solutions: the other solutions, in the order of the table's remaining lines.
         notes: what a reader of the table should know, such as that the exact plan is one of many.
+
+    >>> import momaopt as mo
+    >>> comparison = compare(mo.examples.three_by_three(), [0.1])
+    >>> comparison.exact.eta, [solution.eta for solution in comparison.solutions]
+    (None, [0.1])
     """
 
     table: pd.DataFrame
@@ -55,10 +63,10 @@ def compare(
     problem: Problem,
     etas: Iterable[float] | None = None,
     *,
-    methods: Sequence[str] | None = None,
+    methods: Method | Sequence[Method] | None = None,
     executor: Executor | None = None,
-    regularizer: str | Utility = "entropy",
-    tolerance: float = 1e-9,
+    regularizer: Regularizer = "entropy",
+    tolerance: float = TOLERANCE,
     max_iterations: int | None = None,
     time_limit: float | None = None,
     progress: Progress = False,
@@ -66,12 +74,19 @@ def compare(
     """Solve a problem exactly, and regularized at each eta from the largest down, each solve starting from the last.
 
     Args:
+        problem: any problem.
         etas: by default about 0.3, 0.1, 0.03, 0.01 and 0.001 times ``problem.spread``. A concave problem has none.
         methods: each runs wherever it applies: on the problem itself, on the ladder, or both.
         executor: any `concurrent.futures` executor. Each solve is then a task of its own, and starts afresh.
+        regularizer: ``"entropy"``, ``"quadratic"``, or any strictly concave utility.
+        tolerance: the Hilbert distance allowed between the achieved and the required sums.
+        max_iterations, time_limit: when each solve gives up; the limit on time is in seconds. One that stops short
+            stays in the table, marked as not certified, with a warning.
+        progress: True to report on standard error, or a function that takes each line of report.
 
-    The other options are those of `solve`, and hold for each solve. One that stops short stays in the table, marked
-    as not certified, with a warning.
+    >>> import momaopt as mo
+    >>> compare(mo.examples.three_by_three(), [0.1, 0.01]).table["objective"].round(3).tolist()
+    [0.545, 0.53, 0.545]
     """
     require_type(executor, Executor | None, "a concurrent.futures executor; with Dask, client.get_executor()")
     ladder = _ladder(problem, etas, regularizer)
@@ -110,7 +125,7 @@ def compare(
     return Comparison(pd.DataFrame([_line(solution, exact) for solution in solved]), exact, solved[1:], tuple(notes))
 
 
-def _ladder(problem: Problem, etas: Any, regularizer: str | Utility) -> list[float]:
+def _ladder(problem: Problem, etas: Iterable[float] | None, regularizer: Regularizer) -> list[float]:
     if etas is not None:
         return sorted({positive("eta", eta) for eta in ([etas] if np.isscalar(etas) else etas)}, reverse=True)
     if program_of(problem).term is not None:
@@ -126,18 +141,20 @@ def _ladder(problem: Problem, etas: Any, regularizer: str | Utility) -> list[flo
 
 
 def _jobs(
-    problem: Problem, ladder: list[float], regularizer: str | Utility, methods: Sequence[str]
+    problem: Problem, ladder: list[float], regularizer: Regularizer, methods: Sequence[str]
 ) -> list[tuple[str, float | None]]:
-    plain = program_of(problem)
+    statement, plain = statement_of(problem), program_of(problem)
     regularized = program_of(problem, ladder[0], regularizer) if ladder else plain
     if len(set(methods)) < len(methods):
         raise InputError(f"The methods {list(methods)} repeat one. Name each once.")
     exact, stepped = [], []
     for method in methods:
         require_choice("method", method, ("auto", *METHODS))
-        suits = [method == "auto" or not METHODS[method].refusal(problem, program) for program in (plain, regularized)]
+        suits = [
+            method == "auto" or not METHODS[method].refusal(statement, program) for program in (plain, regularized)
+        ]
         if not any(suits):
-            require_suited(method, problem, plain if method in ("greedy", "shortlist") else regularized)
+            require_suited(method, statement, plain if method in ("greedy", "shortlist") else regularized)
         exact += [method] * suits[0]
         stepped += [method] * suits[1]
     return [(method, None) for method in exact or ["auto"]] + [(m, eta) for m in stepped or ["auto"] for eta in ladder]
@@ -152,17 +169,17 @@ def _attempt(problem: Problem, options: dict[str, Any]) -> Solution:
         return error.solution
 
 
-def _line(solution: Solution, exact: Solution) -> dict[str, Any]:
-    program = solution.problem._program
-    cells, amounts = solution._answer.plan
+def _line(solution: Solution, exact: Solution) -> dict[str, object]:
+    program = statement_of(solution.problem).program
+    cells, amounts = answer_of(solution).plan
     in_use = amounts > IN_USE * np.minimum(program.row_sums[cells.i], program.column_sums[cells.j])
-    line = {
+    line: dict[str, object] = {
         "method": solution.method,
         "eta": solution.eta or 0.0,
         "objective": solution.objective,
         "gap": _gap(solution, exact),
         "bound": _bound(solution, exact),
-        "distance": _distance(solution._answer.plan, exact._answer.plan) / (program.mass or 1.0),
+        "distance": _distance(answer_of(solution).plan, answer_of(exact).plan) / (program.mass or 1.0),
         "cells_used": int(in_use.sum()),
         "margin_error": solution.certificate.margin_error,
         "iterations": solution.iterations,
@@ -175,8 +192,10 @@ def _line(solution: Solution, exact: Solution) -> dict[str, Any]:
 
 def _gap(solution: Solution, exact: Solution) -> float:
     """Zero if the rounding in the sums explains the difference."""
-    gap = solution.problem._sign * (exact.objective - solution.objective)
-    return gap if abs(gap) > min(1e-9, 2 * solution.certificate.margin_error + 1e-15) * abs(exact.objective) else 0.0
+    gap = statement_of(solution.problem).sign * (exact.objective - solution.objective)
+    return (
+        gap if abs(gap) > min(TOLERANCE, 2 * solution.certificate.margin_error + 1e-15) * abs(exact.objective) else 0.0
+    )
 
 
 def _distance(plan: Plan, exact: Plan) -> float:
@@ -189,15 +208,15 @@ def _bound(solution: Solution, exact: Solution) -> float:
     """The gap is at most eta times what the regularizer gains; for the two named ones the sums alone limit that."""
     if solution.eta is None:
         return 0.0
-    problem = solution.problem
-    program = program_of(problem, solution.eta, solution.regularizer)
+    statement = statement_of(solution.problem)
+    program = program_of(solution.problem, solution.eta, solution.regularizer)
     sums = [program.row_sums, program.column_sums]
     if solution.regularizer == "entropy" and program.limits is None:
         return solution.eta * min(float(x[x > 0] @ (np.log(program.mass or 1.0) - np.log(x[x > 0]))) for x in sums)
     if solution.regularizer == "quadratic":
-        (r, c), p, q = sums, problem._p, problem._q
+        (r, c), p, q = sums, statement.row_weights, statement.column_weights
         return solution.eta / 2 * float(min(r @ (r / p) / q.min(), c @ (c / q) / p.min()))
     at_solution, at_exact = (
-        objective_of(program, x._answer.plan) - problem._sign * x.objective for x in (solution, exact)
+        objective_of(program, answer_of(x).plan) - statement.sign * x.objective for x in (solution, exact)
     )
     return max(at_solution - at_exact, 0.0)

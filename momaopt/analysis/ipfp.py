@@ -7,20 +7,30 @@
 True
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from momaopt.arrays.cells import Array
+from momaopt.problems.inputs import TableLike, VectorLike
 from momaopt.problems.kinds import fitting_problem
 
 __all__ = ["matrix_form", "vector_form"]
 
 
-def vector_form(seed: Any, row_sums: Any, column_sums: Any) -> Iterator[pd.DataFrame]:
-    """The endless iterates u_i seed_ij v_j: the seed stays as it is, and the multipliers u and v accumulate."""
+def vector_form(seed: TableLike, row_sums: VectorLike, column_sums: VectorLike) -> Iterator[pd.DataFrame]:
+    """The endless iterates u_i seed_ij v_j: the seed stays as it is, and the multipliers u and v accumulate.
+
+    Args:
+        seed: the table to scale, with entries of zero or more.
+        row_sums, column_sums: the sums to reach; a Series, dict or sequence.
+
+    >>> next(vector_form([[1, 1], [1, 1]], [4, 6], [5, 5])).to_numpy().tolist()
+    [[2.0, 2.0], [3.0, 3.0]]
+    """
     table, r, c = _read(seed, row_sums, column_sums)
     x, u = table.to_numpy(), np.ones(len(r))
     while True:
@@ -29,8 +39,16 @@ def vector_form(seed: Any, row_sums: Any, column_sums: Any) -> Iterator[pd.DataF
         yield pd.DataFrame(u[:, None] * x * v, table.index, table.columns)
 
 
-def matrix_form(seed: Any, row_sums: Any, column_sums: Any) -> Iterator[pd.DataFrame]:
-    """The same iterates, found by scaling the table itself: first its columns, then its rows."""
+def matrix_form(seed: TableLike, row_sums: VectorLike, column_sums: VectorLike) -> Iterator[pd.DataFrame]:
+    """The same iterates, found by scaling the table itself: first its columns, then its rows.
+
+    Args:
+        seed: the first table, with entries of zero or more.
+        row_sums, column_sums: the sums to reach; a Series, dict or sequence.
+
+    >>> next(matrix_form([[1, 3], [1, 3]], [4, 6], [5, 5])).round(9).to_numpy().tolist()
+    [[2.0, 2.0], [3.0, 3.0]]
+    """
     x, r, c = _read(seed, row_sums, column_sums)
     while True:
         x = x.mul(_ratio(c, x.sum(axis=0).to_numpy()), axis=1)
@@ -38,9 +56,9 @@ def matrix_form(seed: Any, row_sums: Any, column_sums: Any) -> Iterator[pd.DataF
         yield x.copy()
 
 
-def _read(seed: Any, row_sums: Any, column_sums: Any) -> tuple[pd.DataFrame, Array, Array]:
+def _read(seed: TableLike, row_sums: VectorLike, column_sums: VectorLike) -> tuple[pd.DataFrame, Array, Array]:
     problem = fitting_problem(seed, row_sums, column_sums)
-    return np.exp(problem.values).fillna(0.0), problem._r, problem._c
+    return problem.values.apply(np.exp).fillna(0.0), problem.row_sums.to_numpy(), problem.column_sums.to_numpy()
 
 
 def _ratio(required: Array, achieved: Array) -> Array:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from momaopt.arrays.rounding import EPSILON
 from momaopt.errors import InputError
-from momaopt.problems.base import Problem
+from momaopt.problems.base import Problem, statement_of
 from momaopt.problems.kinds import MomaProblem
 from momaopt.problems.regularizers import program_of
 from momaopt.solvers.greedy import monge_failures
+from momaopt.tolerances import EPSILON
 
 
 def is_monge(problem: Problem) -> bool:
@@ -15,6 +15,9 @@ def is_monge(problem: Problem) -> bool:
 
     When maximizing, a transport problem needs a_ij + a_kl >= a_il + a_kj for all i < k and j < l. A MOMA problem needs
     the same in products: every 2 x 2 determinant of b is zero or more. When minimizing, the inequalities are reversed.
+
+    Args:
+        problem: a linear problem.
 
     >>> is_monge(MomaProblem([[2, 1], [1, 2]], [1, 1], [1, 1]))
     True
@@ -25,12 +28,12 @@ def is_monge(problem: Problem) -> bool:
     if np.isnan(values).any():
         return False
     if not isinstance(problem, MomaProblem):
-        return not monge_failures(problem._sign * values).any()
+        return not monge_failures(statement_of(problem).sign * values).any()
     b = values / np.where(values.any(axis=1), values.max(axis=1), 1.0)[:, None]
     # Neighbours settle it only if no coefficient is zero.
     steps = [(1, 1)] if b.all() else [(down, across) for down in range(1, len(b)) for across in range(1, b.shape[1])]
     for down, across in steps:
         main, other = b[:-down, :-across] * b[down:, across:], b[:-down, across:] * b[down:, :-across]
-        if (problem._sign * (main - other) < -8 * EPSILON * (main + other)).any():
+        if (statement_of(problem).sign * (main - other) < -8 * EPSILON * (main + other)).any():
             return False
     return True

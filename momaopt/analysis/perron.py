@@ -10,61 +10,113 @@ conjugate, which maximizes. All work is done in logarithms.
 True
 """
 
+from __future__ import annotations
+
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from momaopt.arrays.cells import Array
-from momaopt.errors import InputError
+from momaopt.errors import InputError, positive
 from momaopt.problems import labels
 from momaopt.problems.base import Problem
+from momaopt.problems.inputs import VectorLike
 from momaopt.problems.program import Program
-from momaopt.problems.regularizers import positive, program_of
+from momaopt.problems.regularizers import program_of
 from momaopt.solvers import paper
 
 __all__ = ["Contraction", "contraction", "equilibrate", "hilbert_distance", "regularized_map", "unregularized_map"]
 
 
 class Contraction(NamedTuple):
-    """Factors by which one step of phi_eta shrinks Hilbert distances."""
+    """Factors by which one step of phi_eta shrinks Hilbert distances.
 
-    observed: float  # the largest between successive iterates
-    bound: float  # Birkhoff's tanh(diameter / 4)^2, for the projective diameter of b^(1/eta)
+    Attributes:
+        observed: the largest between successive iterates.
+        bound: Birkhoff's tanh(diameter / 4)^2, for the projective diameter of b^(1/eta).
+
+    >>> import momaopt as mo
+    >>> rates = contraction(mo.examples.three_by_three(), eta=1)
+    >>> rates.observed < rates.bound < 1
+    True
+    """
+
+    observed: float
+    bound: float
 
 
-def hilbert_distance(x: Any, y: Any) -> float:
+def hilbert_distance(x: VectorLike, y: VectorLike) -> float:
     """log(max(x / y) / min(x / y)) for positive vectors: zero if and only if one is a multiple of the other.
+
+    Args:
+        x, y: Series or dicts, aligned by label, or sequences.
 
     >>> round(hilbert_distance([1, 2], [3, 6]), 12), round(hilbert_distance([1, 1], [1, np.e]), 12)
     (0.0, 1.0)
     """
-    first = labels.as_series(x)
-    index = pd.RangeIndex(np.size(x)) if first is None else first.index
+    index = labels.index_of(x, "row", "x")
     return float(np.ptp(_logarithm(x, index, "x") - _logarithm(y, index, "y")))
 
 
-def regularized_map(problem: Problem, alpha: Any, eta: float) -> pd.Series:
-    """phi_eta(alpha): the beta that meets the column sums, then the alpha that meets the row sums."""
+def regularized_map(problem: Problem, alpha: VectorLike, eta: float) -> pd.Series:
+    """phi_eta(alpha): the beta that meets the column sums, then the alpha that meets the row sums.
+
+    Args:
+        problem: a linear problem without capacities or slack.
+        alpha: a weight above zero for each row.
+        eta: the strength of the regularizer.
+
+    >>> import momaopt as mo
+    >>> regularized_map(mo.MomaProblem([[2, 1], [1, 2]], [1, 1], [1, 1]), [1, 1], eta=1).round(9).tolist()
+    [1.0, 1.0]
+    """
     log_alpha = _logarithm(alpha, problem.rows, "alpha")
     return pd.Series(np.exp(_step(_program(problem), log_alpha, positive("eta", eta))), problem.rows)
 
 
-def unregularized_map(problem: Problem, alpha: Any) -> pd.Series:
-    """phi(alpha): beta_j = max_i alpha_i b_ij, then alpha_i = min_j beta_j / b_ij. It is the limit of phi_eta."""
+def unregularized_map(problem: Problem, alpha: VectorLike) -> pd.Series:
+    """phi(alpha): beta_j = max_i alpha_i b_ij, then alpha_i = min_j beta_j / b_ij. It is the limit of phi_eta.
+
+    Args:
+        problem: a linear problem without capacities or slack.
+        alpha: a weight above zero for each row.
+
+    >>> import momaopt as mo
+    >>> unregularized_map(mo.MomaProblem([[2, 1], [1, 2]], [1, 1], [1, 1]), [1, 8]).round(9).tolist()
+    [4.0, 8.0]
+    """
     program, log_alpha = _program(problem), _logarithm(alpha, problem.rows, "alpha")
     scaled = program.gain + log_alpha[program.cells.i]
     return pd.Series(np.exp(log_alpha + paper.equilibration(program.cells, scaled)), problem.rows)
 
 
 def equilibrate(problem: Problem) -> pd.Series:
-    """The weights of the algorithm's second step, under which every row holds some column's maximum: phi(1)."""
+    """The weights of the algorithm's second step, under which every row holds some column's maximum: phi(1).
+
+    Args:
+        problem: a linear problem without capacities or slack.
+
+    >>> import momaopt as mo
+    >>> equilibrate(mo.MomaProblem([[1, 1], [2, 4]], [1, 1], [1, 1])).round(9).tolist()
+    [2.0, 1.0]
+    """
     return unregularized_map(problem, np.ones(len(problem.rows)))
 
 
 def contraction(problem: Problem, eta: float, steps: int = 200) -> Contraction:
-    """The contraction seen in some steps of phi_eta from alpha = 1, beside Birkhoff's bound."""
+    """The contraction seen in some steps of phi_eta from alpha = 1, beside Birkhoff's bound.
+
+    Args:
+        problem: a linear problem without capacities or slack.
+        eta: the strength of the regularizer.
+        steps: the most steps to take.
+
+    >>> import momaopt as mo
+    >>> round(contraction(mo.MomaProblem([[4, 1], [1, 4]], [1, 3], [2, 2]), eta=1).bound, 9)
+    0.36
+    """
     program, eta = _program(problem), positive("eta", eta)
     log_alpha = np.zeros(program.cells.n)
     moves: list[float] = []
@@ -97,5 +149,5 @@ def _program(problem: Problem) -> Program:
     return program
 
 
-def _logarithm(vector: Any, index: pd.Index, name: str) -> Array:
+def _logarithm(vector: VectorLike, index: pd.Index, name: str) -> Array:
     return np.log(labels.positive_vector(vector, index, "row", name, f"{name} entry"))

@@ -13,6 +13,7 @@ from momaopt.analysis.ties import Moves, another_optimum
 from momaopt.arrays.cells import Grid
 from momaopt.errors import InputError
 from momaopt.problems import display
+from momaopt.problems.base import statement_of
 from momaopt.problems.kinds import MomaProblem
 from momaopt.solution import Solution
 
@@ -25,12 +26,19 @@ class Sensitivity:
     """What `sensitivity` returns. Forbidden cells hold NaN, and so do the cells of a MOMA problem that zeros settle.
 
     Attributes:
+        solution: the solution that was analysed.
         reduced_costs: a_ij - lambda_i - mu_j. For MOMA, b_ij - p_i beta_j / alpha_i.
         lower, upper: the plan stays optimal while any one value (for MOMA, one b) stays between these.
         row_prices, column_prices: each line's ``sum``, its shadow ``price`` per unit of that sum, and the ``lower``
             and ``upper`` sums between which that price holds. A change is made up from the slack, or else by the first
             row, which then has no range of its own.
+        duals_are_unique: False if the plan is degenerate, so that other prices fit it too.
         alternative: another optimal plan, or None.
+
+    >>> import momaopt as mo
+    >>> report = sensitivity(mo.solve(mo.TransportProblem([[4, 6], [5, 3]], [1, 2], [2, 1], sense="min")))
+    >>> report.reduced_costs.to_numpy().tolist()
+    [[0.0, 4.0], [0.0, 0.0]]
     """
 
     solution: Solution
@@ -44,6 +52,7 @@ class Sensitivity:
 
     @property
     def plan_is_unique(self) -> bool:
+        """Whether no other plan is as good."""
         return self.alternative is None
 
     @property
@@ -53,12 +62,13 @@ class Sensitivity:
         positions = np.flatnonzero(problem.allowed.to_numpy())
         tables = {"amount": self.solution.plan, "value": problem.values, "reduced_cost": self.reduced_costs}
         tables |= {"lower": self.lower, "upper": self.upper}
-        return problem._records(
+        return statement_of(problem).records(
             Grid(*problem.shape).at(positions), {k: x.to_numpy().take(positions) for k, x in tables.items()}
         )
 
     @property
     def notes(self) -> list[str]:
+        """In words, whether the plan and the duals are unique."""
         return [
             "The plan is the only optimal one." if self.plan_is_unique else "The plan is not the only optimal one.",
             "The duals are unique." if self.duals_are_unique else "The duals are not unique: the plan is degenerate.",
@@ -75,6 +85,9 @@ class Sensitivity:
 def sensitivity(solution: Solution) -> Sensitivity:
     """Reduced costs, ranges, shadow prices and uniqueness, for the exact solution of a linear problem.
 
+    Args:
+        solution: what `solve` returned, without ``eta``.
+
     >>> from momaopt import TransportProblem, solve
     >>> report = sensitivity(solve(TransportProblem([[4, 6, 9], [5, 3, 2]], [30, 20], [10, 25, 15], sense="min")))
     >>> float(report.lower.loc[0, 1]), float(report.upper.loc[0, 1]), report.plan_is_unique
@@ -82,7 +95,7 @@ def sensitivity(solution: Solution) -> Sensitivity:
     """
     if not isinstance(solution, Solution) or not solution.certificate.ok:
         raise InputError("Sensitivity needs a certified solution. Pass what solve(problem) returns.")
-    problem = solution.problem
+    problem, statement = solution.problem, statement_of(solution.problem)
     if solution.eta is not None or not problem.is_linear:
         remedy = "Leave eta= out." if solution.eta else "Its duals give the marginal prices."
         raise InputError(f"Ranges exist for linear problems only: a concave optimum moves with every value. {remedy}")
@@ -90,30 +103,28 @@ def sensitivity(solution: Solution) -> Sensitivity:
     too_large = InputError(
         f"Ranging a {problem.shape[0]:,} x {problem.shape[1]:,} table would take too long. Use its duals."
     )
-    if lines * min(problem._cells.size, 25 * lines) > MOST_WORK:
+    if lines * min(statement.cells.size, 25 * lines) > MOST_WORK:
         raise too_large
     moves, ties = Moves.of(solution, ties_only=False), Moves.of(solution, ties_only=True)
     forest, tree = forest_of(moves)
-    if lines * min(problem._cells.size, int(tree.max()) ** 2 + int(ties.can_rise.sum()) * 25) > MOST_WORK:
+    if lines * min(statement.cells.size, int(tree.max()) ** 2 + int(ties.can_rise.sum()) * 25) > MOST_WORK:
         raise too_large
     real = moves.network.positions >= 0
     positions = moves.network.positions[real]
-    values = problem._sign * problem._signed.take(positions)
+    values = statement.sign * statement.signed.take(positions)
     # Changes in a: the one that brings the reduced cost to zero, and the two that end the range.
     down, up = value_leeway(moves, forest, tree)
-    changes = problem._sign * np.array([-moves.network.reduced, -down, up])[:, real]
+    changes = statement.sign * np.array([-moves.network.reduced, -down, up])[:, real]
     if isinstance(problem, MomaProblem):
         ends = np.where(values > 0, values, np.nan) * np.exp(changes)
         reduced = values - ends[0]
     else:
         ends, reduced = values + changes, -changes[0]
-    cells = problem._cells.at(positions)
-    tables = [problem._frame(cells, x + 0.0, np.nan) for x in (reduced, ends[1:].min(axis=0), ends[1:].max(axis=0))]
+    cells = statement.cells.at(positions)
+    tables = [statement.frame(cells, x + 0.0, np.nan) for x in (reduced, ends[1:].min(axis=0), ends[1:].max(axis=0))]
 
     other = another_optimum(ties)
-    alternative = (
-        None if other is None else problem._frame(other.cells, other.amounts / problem._weights_at(other.cells))
-    )
+    alternative = None if other is None else statement.frame(*statement.unweighted(other))
     return Sensitivity(
         solution, tables[0], tables[1], tables[2], *_prices(solution, ties), not ties.blocks().any(), alternative
     )
@@ -121,12 +132,12 @@ def sensitivity(solution: Solution) -> Sensitivity:
 
 def _prices(solution: Solution, ties: Moves) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A price holds for as much as the tied cells can carry between its line and the one that makes up the change."""
-    problem, cells = solution.problem, ties.network.cells
-    partner = {None: 0, "rows": cells.n + cells.m - 1, "columns": cells.n - 1}[problem.slack_side]
+    statement, cells = statement_of(solution.problem), ties.network.cells
+    partner = {None: 0, "rows": cells.n + cells.m - 1, "columns": cells.n - 1}[statement.limits]
     frames, leeway = [], sum_leeway(ties, partner)
     for first, sums, weights, duals in (
-        (0, problem._r, problem._p, solution.row_duals),
-        (cells.n, problem._c, problem._q, solution.column_duals),
+        (0, statement.row_sums, statement.row_weights, solution.row_duals),
+        (cells.n, statement.column_sums, statement.column_weights, solution.column_duals),
     ):
         outward, inward = (flows[first : first + len(sums)] / weights for flows in leeway)
         fall, rise = (outward, inward) if first else (inward, outward)

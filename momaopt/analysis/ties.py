@@ -5,23 +5,27 @@ from typing import NamedTuple
 import numpy as np
 
 from momaopt.arrays.cells import Array, Plan
-from momaopt.certificates.network import Network
-from momaopt.solution import Solution
+from momaopt.certificates.residual import Residual
+from momaopt.problems.base import statement_of
+from momaopt.solution import Solution, answer_of
+from momaopt.tolerances import TOLERANCE
 
 
 class Moves(NamedTuple):
     """An optimal plan on its network, and the cells that have room to move."""
 
-    network: Network
+    network: Residual
     amounts: Array
     can_rise: Array
     can_fall: Array
 
     @staticmethod
     def of(solution: Solution, ties_only: bool) -> "Moves":
-        program = solution.problem._program
-        network = Network.of(program, solution._answer, within=1e-9 * program.profile.spread if ties_only else np.inf)
-        amounts = network.amounts(solution._answer.plan)
+        program = statement_of(solution.problem).program
+        network = Residual.of(
+            program, answer_of(solution), within=TOLERANCE * program.profile.spread if ties_only else np.inf
+        )
+        amounts = network.amounts(answer_of(solution).plan)
         free = network.reduced == 0 if ties_only else np.ones(len(amounts), bool)
         if program.pinned is not None:
             free &= network.amounts(program.pinned) * (network.positions >= 0) == 0

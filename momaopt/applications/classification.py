@@ -1,13 +1,16 @@
 """Classification under quotas: a randomized rule that places a given share of the objects in each class."""
 
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from momaopt.errors import InfeasibleError, InputError, number
 from momaopt.problems import labels, tables
+from momaopt.problems.inputs import TableLike, VectorLike
 from momaopt.problems.kinds import MomaProblem
 from momaopt.solution import Solution
 from momaopt.solving import solve
@@ -21,6 +24,10 @@ class Classifier:
         rule: by class and feature, the probability that an object with the feature is placed in the class.
         confusion: the joint probability of the true class (rows) and the assigned class (columns).
         accuracy: for each class, the probability that one of its objects is placed in it.
+        solution: of the MOMA problem behind it.
+
+    >>> classify([[30, 15, 5], [5, 15, 30]]).rule.round(6).to_numpy().tolist()
+    [[1.0, 0.5, 0.0], [0.0, 0.5, 1.0]]
     """
 
     rule: pd.DataFrame
@@ -28,24 +35,41 @@ class Classifier:
     accuracy: pd.Series
     solution: Solution
 
-    def probabilities(self, features: Any) -> pd.DataFrame:
-        """For each new object, given by its feature, the probability of each class."""
+    def probabilities(self, features: pd.Series | Iterable[Hashable]) -> pd.DataFrame:
+        """For each new object, the probability of each class.
+
+        Args:
+            features: each object's feature, which is a column label of the table.
+
+        >>> classify([[30, 15, 5], [5, 15, 30]]).probabilities([0, 1]).round(6).to_numpy().tolist()
+        [[1.0, 0.0], [0.5, 0.5]]
+        """
         observed = features if isinstance(features, pd.Series) else pd.Series(list(features))
-        found = self.rule.columns.get_indexer(observed.tolist())
+        found = self.rule.columns.get_indexer(pd.Index(observed.tolist()))
         if (found < 0).any():
             unknown = labels.with_nearest(observed[found < 0].unique().tolist(), self.rule.columns.tolist())
             raise InputError(f"The rule has never seen the feature {unknown}. Add it to the table, and classify again.")
         return pd.DataFrame(self.rule.to_numpy().T[found], observed.index, self.rule.index)
 
-    def apply(self, features: Any, seed: Any = None) -> pd.Series:
-        """A class for each new object, drawn by the rule. ``seed`` is a number or a numpy generator."""
+    def apply(
+        self, features: pd.Series | Iterable[Hashable], seed: int | np.random.Generator | None = None
+    ) -> pd.Series:
+        """A class for each new object, drawn by the rule.
+
+        Args:
+            features: each object's feature, which is a column label of the table.
+            seed: a number or a numpy generator, to make the draws repeatable.
+
+        >>> classify([[30, 15, 5], [5, 15, 30]]).apply([0, 2], seed=1).tolist()
+        [0, 1]
+        """
         chances = self.probabilities(features)
         cumulative = chances.to_numpy().cumsum(axis=1)
         draws = np.random.default_rng(seed).random(len(chances)) * cumulative[:, -1]
         return pd.Series(self.rule.index.take((cumulative <= draws[:, None]).sum(axis=1)), chances.index)
 
 
-def classify(table: Any, quotas: Any = None, *, smoothing: float = 0.0) -> Classifier:
+def classify(table: TableLike, quotas: VectorLike | None = None, *, smoothing: float = 0.0) -> Classifier:
     """The rule that meets the quotas, and under which no class's accuracy can rise without another's falling.
 
     Args:
@@ -84,4 +108,5 @@ def classify(table: Any, quotas: Any = None, *, smoothing: float = 0.0) -> Class
         message = f"{error} Here the rows are classes and the columns features: change the quotas, or pass smoothing=."
         raise InfeasibleError(message, error.rows, error.columns) from None
     confusion = (joint @ solution.plan.T).rename_axis(index="true", columns="assigned")
+    assert solution.payoffs is not None
     return Classifier(solution.plan, confusion, solution.payoffs, solution)

@@ -1,12 +1,14 @@
 """Task allocation: who does what share of each task."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from momaopt.problems import labels, tables
+from momaopt.problems.inputs import Imbalance, TableLike, VectorLike
 from momaopt.problems.kinds import MomaProblem
 from momaopt.solution import Solution
 from momaopt.solving import solve
@@ -20,6 +22,10 @@ class TaskAllocation:
         shares: by agent and task, the fraction of the task that the agent does.
         work: the same in the unit of the sizes; an agent's row adds up to their load.
         disutility: what their share costs each agent.
+        solution: of the MOMA problem behind it.
+
+    >>> allocate_tasks([[1, 4], [3, 2]], sizes=[10, 20], loads=[15, 15]).work.to_numpy().tolist()
+    [[10.0, 5.0], [0.0, 15.0]]
     """
 
     shares: pd.DataFrame
@@ -29,13 +35,13 @@ class TaskAllocation:
 
 
 def allocate_tasks(
-    disutilities: Any,
-    sizes: Any,
-    loads: Any,
+    disutilities: TableLike,
+    sizes: VectorLike,
+    loads: VectorLike,
     *,
-    allowed: Any = None,
-    largest_share: Any = None,
-    imbalance: str = "raise",
+    allowed: TableLike | None = None,
+    largest_share: float | TableLike | None = None,
+    imbalance: Imbalance = "raise",
 ) -> TaskAllocation:
     """Share out tasks so that all agents carry their loads, and none could gain without another's losing.
 
@@ -46,7 +52,8 @@ def allocate_tasks(
         loads: how much each agent is to do, in the unit of the sizes.
         allowed: a boolean table of who can do what.
         largest_share: the largest fraction of a task that one agent may take; a number or a table.
-        imbalance: as for `Problem`, when the loads do not add up to the sizes.
+        imbalance: when the loads do not add up to the sizes. ``"raise"`` refuses them, ``"slack"`` makes the larger
+            side upper limits, and ``"scale"`` scales the loads.
 
     >>> allocate_tasks([[1, 4], [3, 2]], sizes=[10, 20], loads=[15, 15]).shares.to_numpy().tolist()
     [[1.0, 0.25], [0.0, 0.75]]
@@ -64,4 +71,5 @@ def allocate_tasks(
         imbalance=imbalance,
     )
     solution = solve(problem)
+    assert solution.payoffs is not None
     return TaskAllocation(solution.plan, solution.plan * task_sizes, solution.payoffs, solution)

@@ -16,6 +16,8 @@ from numpy.typing import NDArray
 from momaopt.arrays import threads
 
 Array = NDArray[Any]
+# The number of a line, or an array of them.
+Index = Array | int
 Result = TypeVar("Result")
 
 # Cells in one block of a pass: few enough that a block and its temporaries stay in a core's cache.
@@ -221,6 +223,15 @@ class Plan(NamedTuple):
         if isinstance(cells, Grid):
             return Plan(Grid(cells.m, cells.n), self.amounts.T)
         return Plan.of(cells.m, cells.n, cells.j, cells.i, self.amounts)
+
+    def part(self, rows: Array, columns: Array) -> "Plan":
+        """The rows and columns that two masks keep."""
+        cells, n, m = self.cells, int(rows.sum()), int(columns.sum())
+        if isinstance(cells, Grid):
+            return Plan(Grid(n, m), self.amounts[np.ix_(rows, columns)])
+        keep = rows[cells.i] & columns[cells.j]
+        i, j = (np.cumsum(rows) - 1)[cells.i[keep]], (np.cumsum(columns) - 1)[cells.j[keep]]
+        return Plan(Listed(n, m, i, j), self.amounts[keep])
 
     def sums(self) -> tuple[Array, Array]:
         return self.cells.row_sums(self.amounts), self.cells.column_sums(self.amounts)

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from momaopt.arrays.cells import Array
-from momaopt.arrays.rounding import EPSILON
+from momaopt.tolerances import EPSILON
 
 
 def increasing_root(
@@ -36,8 +36,8 @@ def increasing_root(
             size = np.abs(value)
             low, high = np.where(value < 0, z, low), np.where(value > 0, z, high)
             step = -value / slope
-            grain = 2 * EPSILON * np.abs(z)
-            busy = (size > accuracy) & (high - low > grain) & ~((np.abs(step) <= grain) & (slope < np.inf))
+            rounding = 2 * EPSILON * np.abs(z)
+            busy = (size > accuracy) & (high - low > rounding) & ~((np.abs(step) <= rounding) & (slope < np.inf))
             if not busy.any():
                 return z
             bracketed = high - low < np.inf

@@ -7,8 +7,6 @@ import numpy as np
 
 from momaopt.arrays.cells import Array
 
-EPSILON = float(np.finfo(float).eps)
-
 
 def two_sum(a: Array, b: Array) -> tuple[Array, Array]:
     """The rounded sum and its rounding error, which together are exactly a + b (Knuth)."""

@@ -16,9 +16,14 @@ class Certificate:
         duality_gap: how far the single objective can be from its optimum, in its own units. For a concave problem
             it is found by quadrature, to within a few percent.
         dual_error: the largest violation of the dual's constraints, in the units of the values.
+        tolerance: the share by which a sum may be off, and a line may fall short of its best.
         findings: in words, what is wrong.
         improvement: from `certify`, for a feasible plan that is not optimal: a better plan; for MOMA, one that
             dominates it.
+
+    >>> import momaopt as mo
+    >>> mo.solve(mo.examples.three_by_three()).certificate.verdict
+    'certified optimal'
     """
 
     feasible: bool
@@ -32,10 +37,12 @@ class Certificate:
 
     @property
     def ok(self) -> bool:
+        """Whether the plan is both feasible and optimal."""
         return self.feasible and self.optimal
 
     @property
     def verdict(self) -> str:
+        """The same in words."""
         return "certified optimal" if self.ok else "feasible but not optimal" if self.feasible else "not feasible"
 
     def __str__(self) -> str:

@@ -3,26 +3,22 @@
 import numpy as np
 
 from momaopt.arrays.cells import Array
-from momaopt.arrays.rounding import EPSILON, less_both
+from momaopt.arrays.rounding import less_both
 from momaopt.problems.program import Answer, Program
-
-# Rounding in a reduced gain: so many times the size of its three parts, plus a share of the spread.
-ROUNDING, SPREAD_ROUNDING = 16 * EPSILON, 1e-12
-# A number of this many spreads is a big-M, not data that were rounded. Exact duals show the ordinary gains beside it.
-BIG_M = 1e10
+from momaopt.tolerances import EXACT_BIG_M, ROUNDING
 
 
 def needs_exact_duals(program: Program, answer: Answer) -> bool:
     """Whether the answer has exact duals that tell more than its floats do."""
     size = np.abs(answer.row_duals).max() + np.abs(answer.column_duals).max()
-    return answer.exact is not None and not size < BIG_M * program.profile.spread
+    return answer.exact is not None and not size < EXACT_BIG_M * program.profile.spread
 
 
 def reduced_gains(program: Program, answer: Answer, gain: Array, i: Array, j: Array) -> tuple[Array, Array]:
     """gain - lambda_i - mu_j for some cells, and its rounding."""
     lam, mu = answer.row_duals[i], answer.column_duals[j]
     reduced, size = less_both(gain, lam, mu), np.abs(gain) + np.abs(lam) + np.abs(mu)
-    if answer.exact is not None and len(huge := np.flatnonzero(~(size < BIG_M * program.profile.spread))):
+    if answer.exact is not None and len(huge := np.flatnonzero(~(size < EXACT_BIG_M * program.profile.spread))):
         # An empty line's dual is only a float, and its cells are no choice.
         live = (program.row_sums[i[huge]] > 0) & (program.column_sums[j[huge]] > 0)
         reduced[huge[live]] = answer.exact.reduced(gain[huge[live]], i[huge[live]], j[huge[live]])

@@ -5,17 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from momaopt.arrays.cells import Array, Plan, gather
-from momaopt.certificates.network import Network
+from momaopt.certificates.residual import Residual
 from momaopt.errors import listing, number
-from momaopt.problems.base import Problem
-from momaopt.problems.kinds import MomaProblem
 from momaopt.problems.program import Answer, Program
+from momaopt.problems.statement import Statement
 
 
 class Cycle(NamedTuple):
     """Cells of a network that rise (+1) and fall (-1) in turn, each sharing a line with the next."""
 
-    network: Network
+    network: Residual
     amounts: Array
     along: Array
     signs: Array
@@ -24,7 +23,7 @@ class Cycle(NamedTuple):
 
 def improving_cycle(program: Program, plan: Plan, optimum: Answer) -> Cycle | None:
     """A cycle from the plan towards the optimum. Under the optimum's duals no step of such a cycle loses."""
-    network = Network.of(program, optimum)
+    network = Residual.of(program, optimum)
     amounts = network.amounts(plan)
     change = network.amounts(optimum.plan) - amounts
     with np.errstate(invalid="ignore"):
@@ -37,7 +36,7 @@ def improving_cycle(program: Program, plan: Plan, optimum: Answer) -> Cycle | No
     return None
 
 
-def _levels(network: Network, cells: Array | slice, amounts: Array) -> Array:
+def _levels(network: Residual, cells: Array | slice, amounts: Array) -> Array:
     term, real = network.program.term, network.positions[cells] >= 0
     levels = np.zeros(len(amounts))
     if term is not None:
@@ -45,19 +44,19 @@ def _levels(network: Network, cells: Array | slice, amounts: Array) -> Array:
     return levels
 
 
-def describe(problem: Problem, cycle: Cycle) -> str:
+def describe(statement: Statement, cycle: Cycle) -> str:
     """A cycle of a linear problem, in words."""
     network, amounts, along, signs, _ = cycle
-    rows, columns = [*problem.rows, "unused"], [*problem.columns, "unused"]
+    rows, columns = [*statement.rows, "unused"], [*statement.columns, "unused"]
     names = np.array([f"({rows[i]}, {columns[j]})" for i, j in zip(network.cells.i[along], network.cells.j[along])])
     amount, rate = network.room(amounts, along, signs).min(), signs @ network.reduced[along]
     return (
         f"Add {number(amount)} to {listing(names[signs > 0], 20)}, and take it from {listing(names[signs < 0], 20)}: "
-        f"that {'gains' if problem.sense == 'max' else 'saves'} {rate:.9g} a unit, {rate * amount:.9g} in all."
+        f"that {'gains' if statement.sense == 'max' else 'saves'} {rate:.9g} a unit, {rate * amount:.9g} in all."
     )
 
 
-def exchange(problem: MomaProblem, cycle: Cycle) -> Plan | None:
+def exchange(statement: Statement, cycle: Cycle) -> Plan | None:
     """Trade around the cycle, within the columns, at rates that leave every row on the cycle better off."""
     network, amounts, along, signs, reach = cycle
     # From a rising cell on, the cells come in pairs that share a column: the taker's, then the giver's.
@@ -73,21 +72,21 @@ def exchange(problem: MomaProblem, cycle: Cycle) -> Plan | None:
     else:
         return None
     given_up, taken_next = marginal[1::2], np.roll(marginal[::2], -1)
-    log_sizes = np.roll(np.cumsum(problem._sign * (given_up - taken_next + surplus / len(given_up))), 1)
+    log_sizes = np.roll(np.cumsum(statement.sign * (given_up - taken_next + surplus / len(given_up))), 1)
     sizes = np.repeat(np.exp(log_sizes - log_sizes.max()), 2)
     room = network.room(amounts, along, signs)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        scale = np.nanmin((room if problem.is_linear else np.minimum(room, step)) / sizes)
+        scale = np.nanmin((room if network.program.term is None else np.minimum(room, step)) / sizes)
     traded = amounts.copy()
     traded[along] = np.clip(amounts[along] + signs * scale * sizes, 0.0, network.capacity[along])
     return network.plan(traded)
 
 
-def handover(problem: MomaProblem, plan: Plan, tolerance: float) -> Plan | None:
+def handover(statement: Statement, plan: Plan, tolerance: float) -> Plan | None:
     """Move an amount from a cell that is not preferred to one that is, where there are zero coefficients."""
-    if (rule := problem._zero_rule) is None:
+    if (rule := statement.zero_rule) is None:
         return None
-    cells, program = problem._cells, problem._program
+    cells, program = statement.cells, statement.program
     amounts = gather(*plan, cells, 0.0).copy()
     capacity = np.inf if program.capacity is None else program.capacity
     spare, room = np.where(rule.preferred, 0.0, amounts), np.where(rule.preferred, capacity - amounts, 0.0)
@@ -96,7 +95,7 @@ def handover(problem: MomaProblem, plan: Plan, tolerance: float) -> Plan | None:
         j = wasteful[np.argmax(movable[wasteful])]
         giver, taker = (int(np.argmax(np.where(cells.j == j, x, 0.0))) for x in (spare, room))
         amount = movable[j]
-    elif problem.slack_side == "columns" and problem.sense == "max":
+    elif statement.limits == "columns" and statement.sense == "max":
         # A row may also give up what it does not value for something unused that it does.
         room = np.minimum(room, (program.column_sums - plan.sums()[1])[cells.j])
         movable = np.minimum(cells.row_max(spare), cells.row_max(room))

@@ -15,11 +15,11 @@ import pandas as pd
 from momaopt.arrays import graphs
 from momaopt.arrays.cells import Array, Listed, gather
 from momaopt.errors import InfeasibleError, listing, number
-from momaopt.problems.base import Problem
-from momaopt.problems.kinds import MomaProblem
 from momaopt.problems.program import Program
+from momaopt.problems.statement import Statement
 from momaopt.run import Run
 from momaopt.standard import flow, reductions
+from momaopt.tolerances import TOLERANCE
 
 # Sets up to this size are pruned one line at a time, and this many short lines are tried as a set's seed.
 MOST_TO_PRUNE, SEEDS = 60, 4
@@ -40,16 +40,15 @@ class Conflict(NamedTuple):
         return len(self.needy) + len(self.partners)
 
 
-def explain_infeasibility(problem: Problem, tolerance: float = 1e-9) -> InfeasibleError | None:
+def explain_infeasibility(statement: Statement, tolerance: float = TOLERANCE) -> InfeasibleError | None:
     """The error that says why the problem has no solution, or None if no reason can be verified."""
-    program = problem._program
-    has_zeros = isinstance(problem, MomaProblem) and problem._zero_rule is not None
-    if conflict := _smallest_conflict(replace(program, gain=problem._signed, pinned=None), tolerance):
+    program = statement.program
+    if conflict := _smallest_conflict(replace(program, gain=statement.signed, pinned=None), tolerance):
         remedy = "raise a capacity" if conflict.capped else "allow more cells"
-        return _error(problem, conflict, "", f" Change these sums, or {remedy}.")
-    if not has_zeros:
+        return _error(statement, conflict, "", f" Change these sums, or {remedy}.")
+    if statement.zero_rule is None:
         return None
-    rule = "go to those who value it" if problem.sense == "max" else "go to those whom it costs nothing"
+    rule = "go to those who value it" if statement.sense == "max" else "go to those whom it costs nothing"
     opening = f"No balanced solution exists. To be efficient, a column must first {rule}, up to their capacity. "
     remedy = " Change the row sums, replace the zeros by positive coefficients, or state a TransportProblem instead."
     try:
@@ -58,11 +57,13 @@ def explain_infeasibility(problem: Problem, tolerance: float = 1e-9) -> Infeasib
         assert program.pinned is not None
         cells, forced = program.pinned.cells, program.pinned.sums()[0]
         k = int(np.argmax(forced - program.row_sums))
-        reason = f"That gives row {problem.rows[k]} {number(forced[k])}, but its sum is {number(program.row_sums[k])}."
-        return InfeasibleError(opening + reason + remedy, problem.rows[[k]], problem.columns[cells.j[cells.i == k]])
+        reason = (
+            f"That gives row {statement.rows[k]} {number(forced[k])}, but its sum is {number(program.row_sums[k])}."
+        )
+        return InfeasibleError(opening + reason + remedy, statement.rows[[k]], statement.columns[cells.j[cells.i == k]])
     conflict = _smallest_conflict(program if step is None else step.program, tolerance)
     opening += "Then: " if step is None else "Of what is then left: "
-    return conflict and _error(problem, conflict, opening, remedy)
+    return conflict and _error(statement, conflict, opening, remedy)
 
 
 def _smallest_conflict(program: Program, tolerance: float) -> Conflict | None:
@@ -131,8 +132,8 @@ def _left_short(program: Program, sides: list[bool], tolerance: float) -> Iterat
             yield by_rows, numbers[not from_rows][np.flatnonzero(reached[lines])]
 
 
-def _error(problem: Problem, conflict: Conflict, opening: str, remedy: str) -> InfeasibleError:
-    own, other = (problem.rows, problem.columns) if conflict.by_rows else (problem.columns, problem.rows)
+def _error(statement: Statement, conflict: Conflict, opening: str, remedy: str) -> InfeasibleError:
+    own, other = (statement.rows, statement.columns) if conflict.by_rows else (statement.columns, statement.rows)
     needy, partners = own[conflict.needy], other[conflict.partners]
     line, partner = ("row", "column") if conflict.by_rows else ("column", "row")
     one, one_partner = len(needy) == 1, len(partners) == 1
@@ -148,7 +149,7 @@ def _error(problem: Problem, conflict: Conflict, opening: str, remedy: str) -> I
         reason = f"{reach} {_named(partner, partners)}, which {verb[not one_partner]} {supply}"
         reason += " within the capacities" if conflict.capped else ""
     subject = _named(line, needy)
-    weighted = " (amounts times their weights)" if problem._weighted else ""
+    weighted = " (amounts times their weights)" if statement.weights is not None else ""
     message = f"{opening}{subject[0].upper()}{subject[1:]} {demand} but {reason}{weighted}.{remedy}"
     return InfeasibleError(message, *((needy, partners) if conflict.by_rows else (partners, needy)))
 

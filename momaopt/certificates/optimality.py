@@ -11,14 +11,15 @@ from typing import NamedTuple
 import numpy as np
 
 from momaopt.arrays.cells import Array, gather
-from momaopt.arrays.rounding import EPSILON
 from momaopt.certificates.certificate import Certificate
-from momaopt.certificates.duals import ROUNDING, SPREAD_ROUNDING, needs_exact_duals, reduced_gains
+from momaopt.certificates.duals import needs_exact_duals, reduced_gains
 from momaopt.certificates.feasibility import Feasibility, check_feasibility
 from momaopt.certificates.screen import suspects
-from momaopt.problems.base import Problem
-from momaopt.problems.program import LIGHT, Answer, Curve, Program
+from momaopt.problems.program import Answer, Program
 from momaopt.problems.spread import spread_under
+from momaopt.problems.statement import Statement
+from momaopt.problems.terms import Curve
+from momaopt.tolerances import EPSILON, LIGHT, ROUNDING, SPREAD_ROUNDING
 
 GAUSS_POINTS, GAUSS_WEIGHTS = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1]), np.array([5, 8, 5]) / 18
 
@@ -29,9 +30,9 @@ class Gaps(NamedTuple):
     small: bool
 
 
-def judge(problem: Problem, program: Program, answer: Answer, tolerance: float) -> Certificate:
+def judge(statement: Statement, program: Program, answer: Answer, tolerance: float) -> Certificate:
     """The certificate of a plan, with the answer's duals as the evidence."""
-    feasibility = check_feasibility(problem, answer.plan, tolerance)
+    feasibility = check_feasibility(statement, answer.plan, tolerance)
     feasible = not feasibility.findings
     gaps = Gaps(np.inf, np.inf, False)
     if answer.exact is not None or (np.isfinite(answer.row_duals).all() and np.isfinite(answer.column_duals).all()):

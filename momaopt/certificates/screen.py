@@ -7,7 +7,9 @@ import numpy as np
 from momaopt.arrays import threads
 from momaopt.arrays.cells import Array, Block, Grid, gather, union
 from momaopt.certificates.duals import may_gain, needs_exact_duals
-from momaopt.problems.program import LIGHT, Answer, Program, Term
+from momaopt.problems.program import Answer, Program
+from momaopt.problems.terms import Term
+from momaopt.tolerances import LIGHT
 
 # A cell within this share of its best amount has a gap of half its square, far below any tolerance.
 AGREEMENT = 1e-8

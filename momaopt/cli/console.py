@@ -9,7 +9,6 @@ import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
 
 import typer
 
@@ -53,7 +52,7 @@ def with_flags(message: str) -> str:
     return OPTION.sub(flag, message)
 
 
-def say(kind: str, message: Any) -> None:
+def say(kind: str, message: object) -> None:
     print(f"{kind}: {printable(with_flags(str(message)))}", file=sys.stderr)
 
 
@@ -75,7 +74,7 @@ def reported(command: Callable[..., None]) -> Callable[..., None]:
     """Turn a command's errors into a message and an exit code."""
 
     @functools.wraps(command)
-    def run(**arguments: Any) -> None:
+    def run(**arguments: object) -> None:
         with warnings.catch_warnings(), notices():
             warnings.simplefilter("default", MomaoptWarning)
             warnings.showwarning = lambda message, *place, **more: say("Warning", message)

@@ -8,7 +8,7 @@ import typer
 import momaopt as mo
 from momaopt import files
 from momaopt.cli.console import EXIT_CODES, progress, with_flags
-from momaopt.cli.solving import AsJson, Regularizer, Tolerance
+from momaopt.cli.solving import AsJson, RegularizerName, Tolerance
 from momaopt.cli.source import Source
 from momaopt.errors import require_choice
 from momaopt.problems.display import printable
@@ -22,7 +22,7 @@ def check(
     source: Source,
     plans: Annotated[list[str], typer.Argument(metavar="PLAN...", help="Files with a plan each.")],
     eta: Eta = None,
-    regularizer: Regularizer = "entropy",
+    regularizer: RegularizerName = "entropy",
     tolerance: Tolerance = 1e-9,
     as_json: AsJson = False,
 ) -> None:
@@ -100,7 +100,7 @@ def export(
         str | None, typer.Option(metavar="NAME", help="primal (the default if linear), dual or soma.")
     ] = None,
     eta: Eta = None,
-    regularizer: Regularizer = "entropy",
+    regularizer: RegularizerName = "entropy",
 ) -> None:
     """Write the Pyomo model to a file for any solver."""
     problem, formulations = source.read(), mo.formulations

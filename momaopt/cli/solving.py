@@ -1,7 +1,7 @@
 """``momaopt solve`` and ``momaopt compare``."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, TypeAlias, cast
 
 import typer
 
@@ -9,9 +9,17 @@ import momaopt as mo
 from momaopt import files
 from momaopt.cli.console import EXIT_CODES, progress
 from momaopt.cli.source import Source
+from momaopt.problems.inputs import Method
+from momaopt.problems.regularizers import Regularizer
 from momaopt.report import records, sections, terminal
 
-Regularizer = Annotated[str, typer.Option(metavar="NAME", help="entropy or quadratic.")]
+# To typer these are plain text, so that a wrong name gets the package's own message.
+if TYPE_CHECKING:
+    Named: TypeAlias = Regularizer
+    MethodName: TypeAlias = Method
+else:
+    Named = MethodName = str
+RegularizerName = Annotated[Named, typer.Option(metavar="NAME", help="entropy or quadratic.")]
 Tolerance = Annotated[float, typer.Option(metavar="X", help="The Hilbert distance allowed in the sums.")]
 MaxIterations = Annotated[int | None, typer.Option(metavar="N", help="Give up after so many iterations.")]
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Give up after so long.")]
@@ -25,8 +33,8 @@ def solve(
     eta: Annotated[
         list[str] | None, typer.Option(metavar="X", help="Regularize. Several are stages, for paper.")
     ] = None,
-    regularizer: Regularizer = "entropy",
-    method: Annotated[str, typer.Option(metavar="NAME", help=f"{METHOD_NAMES}.")] = "auto",
+    regularizer: RegularizerName = "entropy",
+    method: Annotated[MethodName, typer.Option(metavar="NAME", help=f"{METHOD_NAMES}.")] = "auto",
     tolerance: Tolerance = 1e-9,
     max_iterations: MaxIterations = None,
     time_limit: TimeLimit = None,
@@ -64,7 +72,7 @@ def compare(
     eta: Annotated[
         list[str] | None, typer.Option("--eta", "--etas", metavar="X,Y,...", help="The ladder of eta.")
     ] = None,
-    regularizer: Regularizer = "entropy",
+    regularizer: RegularizerName = "entropy",
     method: Annotated[
         list[str] | None, typer.Option("--method", "--methods", metavar="A,B,...", help=f"Any of {METHOD_NAMES}.")
     ] = None,
@@ -81,7 +89,12 @@ def compare(
     limits: dict[str, Any] = {"tolerance": tolerance, "max_iterations": max_iterations, "time_limit": time_limit}
     with progress("comparing") as tell:
         comparison = mo.compare(
-            problem, numbers(eta), methods=_split(method), regularizer=regularizer, progress=tell, **limits
+            problem,
+            numbers(eta),
+            methods=cast(list[Method], _split(method)),
+            regularizer=regularizer,
+            progress=tell,
+            **limits,
         )
     shown = list(sections.comparison_sections(comparison))
     _write_report(source, report, comparison, shown)

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ from momaopt.arrays.cells import Array
 from momaopt.errors import InputError
 from momaopt.files import names, numbers
 from momaopt.files.numbers import Numbers
+from momaopt.problems.inputs import TableLike
 
 NO_LIMIT = dict.fromkeys(("", *numbers.DASHES, *numbers.UNLIMITED, "m"), np.inf)
 NOTHING = dict.fromkeys(("", *numbers.DASHES, "x", "\N{MULTIPLICATION SIGN}"), 0.0)
@@ -28,7 +28,7 @@ class Contents:
     row_weights: pd.Series | None = None
     column_weights: pd.Series | None = None
     aversion: pd.Series | None = None
-    capacity: Any = None
+    capacity: TableLike | None = None
     fields: tuple[Hashable, Hashable] | None = None
     typed_transposed: bool = False
 

@@ -2,7 +2,6 @@
 
 import os
 import re
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +15,9 @@ from momaopt.files.names import Known
 from momaopt.files.numbers import Numbers, is_entry, is_number
 from momaopt.files.records import read_records, refuse_overflow
 from momaopt.files.sheets import PREAMBLE, Options, Sheet, shown
+from momaopt.files.sources import FilePath
 from momaopt.problems import labels
+from momaopt.problems.inputs import VectorLike
 
 # What stands where a number should, so that its line is reported rather than taken for a header or a note.
 FAILED_NUMBER = re.compile(r"#[A-Z/0]+[!?]?|n/?a|nan|null|\?+|\d+[.,]?\d* ?[a-z]{1,4}", re.IGNORECASE)
@@ -27,10 +28,10 @@ def read_long(
     kind: str | None,
     options: Options,
     blank: str | None,
-    row_sums: Any,
-    column_sums: Any,
+    row_sums: FilePath | VectorLike,
+    column_sums: FilePath | VectorLike,
     wanted: dict[str, str | None],
-    capacity: Any,
+    capacity: object,
 ) -> Contents:
     """``wanted`` has the names given for the row, column and value fields. ``capacity`` may name a fourth."""
     sums = [_sums(row_sums, "row", options), _sums(column_sums, "column", options)]
@@ -105,7 +106,7 @@ def _fields(sheet: Sheet, header: Array, wanted: dict[str, str | None], limits: 
     return [chosen[role] if role in chosen else free.pop(0) for role in ("row", "column", "value")] + limits
 
 
-def _sums(given: Any, line: str, options: Options) -> pd.Series:
+def _sums(given: FilePath | VectorLike, line: str, options: Options) -> pd.Series:
     if isinstance(given, str | os.PathLike):
         return read_sums(load(given, options, main=False), options.decimal)
     if (series := labels.as_series(given)) is None or not len(series):

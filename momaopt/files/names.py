@@ -10,8 +10,9 @@ import pandas as pd
 
 from momaopt.arrays.cells import Array
 from momaopt.errors import InputError
+from momaopt.problems.inputs import Sense
 
-KINDS = {"cost": "min", "profit": "max", "reward": "max", "disutility": "min", "seed": "max"}
+KINDS: dict[str, Sense] = {"cost": "min", "profit": "max", "reward": "max", "disutility": "min", "seed": "max"}
 # Words that leave a kind's meaning alone. Others may reverse it, as in "cost savings".
 QUALIFIERS = {"unit", "shipping", "transport", "transportation", "freight", "net", "table", "matrix", "usd", "eur"}
 

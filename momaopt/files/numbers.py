@@ -15,7 +15,7 @@ import pandas as pd
 from momaopt.arrays.cells import Array
 from momaopt.errors import InputError
 from momaopt.files.sheets import Dated, Sheet, Stored, Unreadable, shown
-from momaopt.problems.labels import Place
+from momaopt.problems.inputs import Place
 
 NAN = math.nan
 DASHES = ("-", "--", "---")

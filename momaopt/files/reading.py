@@ -1,6 +1,9 @@
 """From a file to a problem."""
 
+from __future__ import annotations
+
 import os
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -16,9 +19,11 @@ from momaopt.files.sheets import Options
 from momaopt.files.sources import MAX_BYTES, FilePath
 from momaopt.files.tableaux import read_tableau
 from momaopt.problems import tables
-from momaopt.problems.base import Common, Problem
-from momaopt.problems.kinds import LINEAR, MomaProblem, SomaProblem, TransportProblem, fitting_problem
-from momaopt.problems.utilities import Exponential, Isoelastic, Linear, Utility
+from momaopt.problems.base import Problem
+from momaopt.problems.inputs import Imbalance, TableLike, VectorLike
+from momaopt.problems.kinds import MomaProblem, SomaProblem, TransportProblem, fitting_problem
+from momaopt.problems.utilities import LINEAR, Exponential, Isoelastic, Linear
+from momaopt.problems.utility import Utility
 
 FAMILIES = {"isoelastic": Isoelastic, "exponential": Exponential}
 
@@ -34,14 +39,14 @@ def read(
     transpose: bool = False,
     sums_row: str | None = None,
     sums_column: str | None = None,
-    row_sums: Any = None,
-    column_sums: Any = None,
+    row_sums: FilePath | VectorLike | None = None,
+    column_sums: FilePath | VectorLike | None = None,
     row: str | None = None,
     column: str | None = None,
     value: str | None = None,
-    capacity: Any = None,
+    capacity: float | FilePath | TableLike | None = None,
     utility: str | Utility | None = None,
-    imbalance: str = "raise",
+    imbalance: Imbalance = "raise",
     max_cells: int = tables.MAX_CELLS,
     max_bytes: int = MAX_BYTES,
 ) -> Problem:
@@ -62,6 +67,13 @@ def read(
         utility: ``"isoelastic"`` (the default) or ``"exponential"`` for the file's risk aversions, or a `Utility`.
         imbalance, max_cells: as for `Problem`. ``max_cells`` also limits the extent of a sheet.
         max_bytes: the limit on a file's size, and on a workbook's once unpacked.
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "depots.csv")
+    ...     _ = path.write_text("cost,Nice,Metz,supply\\nLyon,4,6,30\\nParis,5,3,20\\ndemand,25,25,")
+    ...     read(path).summary
+    'TransportProblem(2 x 2, min)'
     """
     options = Options(sheet, encoding, decimal, max_cells, max_bytes).checked()
     require_choice("imbalance", imbalance, ("raise", "slack", "scale"))
@@ -92,13 +104,13 @@ def read(
         raise InputError(f"{contents.name}: {error}") from None
 
 
-def _refuse_unused(options: dict[str, Any], fault: str) -> None:
+def _refuse_unused(options: Mapping[str, object], fault: str) -> None:
     for name, given in options.items():
         if given is not None:
             raise InputError(f'{name}="{given}" {fault}')
 
 
-def _capacity(given: Any, contents: Contents, options: Options) -> Any:
+def _capacity(given: FilePath | TableLike | None, contents: Contents, options: Options) -> TableLike | None:
     """The capacity as a problem takes it; None if it is among the fields of long form."""
     if contents.fields and "capacity" in contents.values:
         return None
@@ -128,12 +140,13 @@ def _utility(given: str | Utility | None, contents: Contents) -> Utility:
     return FAMILIES[given or "isoelastic"](contents.aversion)
 
 
-def _build(contents: Contents, given: str | Utility | None, imbalance: str, max_cells: int) -> Problem:
+def _build(contents: Contents, given: str | Utility | None, imbalance: Imbalance, max_cells: int) -> Problem:
     utility, sense = _utility(given, contents), names.KINDS[contents.kind]
-    values, sums = contents.values, (contents.row_sums, contents.column_sums)
-    common: Common = {"capacity": contents.capacity, "imbalance": imbalance, "max_cells": max_cells}
+    values: TableLike = contents.values
+    sums = contents.row_sums, contents.column_sums
+    common: dict[str, Any] = {"capacity": contents.capacity, "imbalance": imbalance, "max_cells": max_cells}
     if contents.fields:
-        values, *limits = tables.from_long(values, *sums, *contents.fields, *values.columns[2:])
+        values, *limits = tables.from_long(contents.values, *sums, *contents.fields, *contents.values.columns[2:])
         common["capacity"] = limits[0] if limits else contents.capacity
     if contents.kind == "seed":
         return fitting_problem(values, *sums, **common)

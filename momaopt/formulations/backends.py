@@ -4,19 +4,22 @@ import logging
 import math
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import Any, Literal, NamedTuple
+from types import FrameType
+from typing import Literal, NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.contrib.solver.common.results import TerminationCondition
 from pyomo.contrib.solver.solvers.highs import Highs
+from pyomo.opt import SolverResults
 
 from momaopt.formulations.ipopt import CasadiIpopt
+from momaopt.formulations.parts import Model
 
 Status = Literal["optimal", "infeasible", "unbounded", "limit", "failed"]
 
-HIGHS_STATUSES: dict[Any, Status] = {
+HIGHS_STATUSES: dict[TerminationCondition, Status] = {
     TerminationCondition.convergenceCriteriaSatisfied: "optimal",
     TerminationCondition.provenInfeasible: "infeasible",
     TerminationCondition.infeasibleOrUnbounded: "infeasible",
@@ -51,7 +54,7 @@ def interruptible() -> Iterator[None]:
         yield
         return
 
-    def interrupt(number: int, frame: Any) -> None:
+    def interrupt(number: int, frame: FrameType | None) -> None:
         nonlocal interrupted
         interrupted = logger.disabled = True
         previous(number, frame)
@@ -69,17 +72,17 @@ def interruptible() -> Iterator[None]:
 
 @interruptible()
 def run(
-    model: Any,
+    model: Model,
     solver: str,
     seconds: float = math.inf,
     iterations: int = 2**31 - 1,
     verbose: bool = False,
-    options: dict[str, Any] | None = None,
+    options: Mapping[str, object] | None = None,
 ) -> Outcome:
     """Solve by ``"highs"`` or ``"ipopt"``, and load whatever values and duals there are."""
     if solver == "ipopt":
         limits = {"max_iter": min(iterations, IPOPT_ITERATIONS), "max_wall_time": min(max(seconds, 1e-6), 1e19)}
-        results = CasadiIpopt().solve(model, tee=verbose, options=limits | (options or {}))
+        results = CasadiIpopt().solve(model, tee=verbose, options=limits | dict(options or {}))
         return outcome_of(results)._replace(detail=results.solver.message, iterations=results.solver.iterations)
 
     settings = {
@@ -95,7 +98,7 @@ def run(
         tee=verbose,
         load_solutions=False,
         raise_exception_on_nonoptimal_result=False,
-        solver_options=settings | (options or {}),
+        solver_options=settings | dict(options or {}),
     )
     status = HIGHS_STATUSES.get(found.termination_condition, "failed")
     model.dual.clear()
@@ -107,7 +110,7 @@ def run(
     return Outcome(status, found.termination_condition.name, sum(max(0, count) for count in counts))
 
 
-def outcome_of(results: Any) -> Outcome:
+def outcome_of(results: SolverResults) -> Outcome:
     """The outcome of any solver from `pyo.SolverFactory`."""
     condition = str(results.solver.termination_condition)
     return Outcome(LEGACY_STATUSES.get(condition, "failed"), condition, 0)

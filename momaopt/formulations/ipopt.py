@@ -1,8 +1,9 @@
 """Ipopt as a Pyomo solver, with nothing on PATH: Pyomo writes an NL file, and CasADi reads and solves it."""
 
 import tempfile
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import pyomo.environ as pyo
 from pyomo.common.errors import InfeasibleConstraintException
@@ -10,6 +11,7 @@ from pyomo.opt import SolverResults, TerminationCondition
 from pyomo.repn.plugins.nl_writer import NLWriter
 
 from momaopt.errors import InputError
+from momaopt.formulations.parts import Model
 
 NAME = "casadi_ipopt"
 DEFAULTS = {
@@ -40,7 +42,7 @@ class CasadiIpopt:
     Constraints marked in a suffix named ``redundant`` are left out, and put back if the answer violates them.
     """
 
-    def __init__(self, options: dict[str, Any] | None = None) -> None:
+    def __init__(self, options: Mapping[str, object] | None = None) -> None:
         self.options = dict(options or {})
 
     def available(self, exception_flag: bool = False) -> bool:
@@ -49,12 +51,12 @@ class CasadiIpopt:
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *exception: Any) -> None:
+    def __exit__(self, *exception: object) -> None:
         pass
 
-    def solve(self, model: Any, *, tee: bool = False, options: dict[str, Any] | None = None) -> SolverResults:
+    def solve(self, model: Model, *, tee: bool = False, options: Mapping[str, object] | None = None) -> SolverResults:
         """Solve, and load the values, and the duals into any suffix ``dual``. ``tee`` prints the log."""
-        settings = DEFAULTS | {"print_level": 5 if tee else 0} | self.options | (options or {})
+        settings = DEFAULTS | {"print_level": 5 if tee else 0} | self.options | dict(options or {})
         left_out = [constraint for constraint in model.component("redundant") or () if constraint.active]
         for constraint in left_out:
             constraint.deactivate()
@@ -68,14 +70,14 @@ class CasadiIpopt:
         return results
 
 
-def violation(constraint: Any) -> float:
+def violation(constraint: pyo.Constraint) -> float:
     """By how much a constraint is missed, relative to its bound."""
     body = pyo.value(constraint.body)
     low, high = (body if bound is None else bound for bound in (constraint.lb, constraint.ub))
     return max(low - body, body - high, 0.0) / (max(abs(low), abs(high)) or 1.0)
 
 
-def _solve(model: Any, settings: dict[str, Any]) -> SolverResults:
+def _solve(model: Model, settings: Mapping[str, object]) -> SolverResults:
     import casadi
 
     nlp = casadi.NlpBuilder()

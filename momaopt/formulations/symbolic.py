@@ -1,14 +1,15 @@
 """A utility's functions as Pyomo expressions."""
 
 import operator
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
 import pyomo.environ as pyo
 
 from momaopt.errors import InputError
-from momaopt.problems.program import Curve
-from momaopt.problems.utilities import Utility
+from momaopt.formulations.parts import Expression
+from momaopt.problems.terms import Curve
+from momaopt.problems.utility import Symbol, Utility, symbolic_term, symbolic_worth
 
 OPERATIONS = {
     np.add: operator.add,
@@ -29,17 +30,17 @@ OPERATIONS = {
 class _Symbol(np.lib.mixins.NDArrayOperatorsMixin):
     """A Pyomo expression that numpy's functions accept, so that one definition serves arrays and models."""
 
-    def __init__(self, expression: Any) -> None:
+    def __init__(self, expression: Expression) -> None:
         self.expression = expression
 
-    def __array_ufunc__(self, function: np.ufunc, method: str, *arguments: Any, **options: Any) -> Any:
+    def __array_ufunc__(self, function: np.ufunc, method: str, *arguments: Symbol, **options: object) -> Symbol:
         if function not in OPERATIONS or method != "__call__":
             return NotImplemented
         operands = (x.expression if isinstance(x, _Symbol) else float(x) for x in arguments)
         return _Symbol(OPERATIONS[function](*operands))
 
 
-def _traced(function: Any, x: Any, what: str) -> Any:
+def _traced(function: Callable[[Symbol], Symbol], x: Expression, what: str) -> Expression:
     for argument in (_Symbol(x), x):
         try:
             result = function(argument)
@@ -51,13 +52,13 @@ def _traced(function: Any, x: Any, what: str) -> Any:
     )
 
 
-def term_expression(curve: Curve, y: Any) -> Any:
+def term_expression(curve: Curve, y: Expression) -> Expression:
     """The concave term of one cell."""
     utility, weight, scale = curve
-    term = _traced(lambda x: utility._symbolic_term(x, np.log), y / float(scale) if scale != 1 else y, "soma_term")
+    term = _traced(lambda x: symbolic_term(utility, x), y / float(scale) if scale != 1 else y, "soma_term")
     return float(weight * scale) * term
 
 
-def value_expression(utility: Utility, x: Any, conjugate: bool) -> Any:
+def value_expression(utility: Utility, x: Expression, conjugate: bool) -> Expression:
     """u(x) for one cell, or its conjugate."""
-    return _traced(lambda amount: utility._symbolic_value(amount, conjugate), x, "value")
+    return _traced(lambda amount: symbolic_worth(utility, amount, conjugate), x, "value")

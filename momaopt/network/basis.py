@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from momaopt.arrays.cells import Array, Cells, Listed, Plan
-from momaopt.arrays.rounding import EPSILON
 from momaopt.network.compiling import Loops
 from momaopt.network.pricing import GOLDEN, Choice, Potentials, Rows
 from momaopt.network.tree import EMPTY, FULL, Arcs, Tree
+from momaopt.tolerances import EPSILON
 
 # Unsigned indices spare the compiled loops the test for a negative one.
 NODE = np.uint32

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from momaopt.arrays.cells import Array
-from momaopt.arrays.rounding import EPSILON
 from momaopt.network.tree import EMPTY, Arcs, Tree
+from momaopt.tolerances import EPSILON
 
 # Multiples of the golden ratio scatter evenly, and the same way every time.
 GOLDEN = (math.sqrt(5) - 1) / 2

@@ -20,17 +20,16 @@ from typing import NamedTuple
 import numpy as np
 
 from momaopt.arrays.cells import Array, Grid, Plan, gather
-from momaopt.arrays.rounding import EPSILON, ExactDuals, power_of_two
+from momaopt.arrays.rounding import ExactDuals, power_of_two
 from momaopt.network import compiling
 from momaopt.network.basis import Basis, Network
 from momaopt.run import Run
+from momaopt.tolerances import TIE
 
 # Up to this many cells, Python runs the loops in less time than numba takes to load.
 MOST_INTERPRETED_CELLS = 1000
 # Gains beyond the first number are divided by the second, so that their sums do not overflow.
 HUGE_GAIN, HUGE_UNIT = 2.0**900, 2.0**124
-# Reduced gains below this share of the gains in use come from the rounding of the data.
-TIE = 64 * EPSILON
 PENALTY_GROWTH = 16.0
 
 

@@ -13,7 +13,7 @@ numba compiles these functions (see `compiling`), so they use loops and arrays o
 from typing import NamedTuple
 
 from momaopt.arrays.cells import Array
-from momaopt.arrays.rounding import EPSILON
+from momaopt.tolerances import EPSILON
 
 # An arc's state is the direction in which its flow can move.
 EMPTY, BASIC, FULL = 1, 0, -1

@@ -1,7 +1,5 @@
 """What the pictures share."""
 
-from typing import Any
-
 from matplotlib.axes import Axes
 
 from momaopt.problems.display import printable
@@ -18,7 +16,7 @@ def axes_or_new(ax: Axes | None) -> Axes:
     return plt.subplots(layout="constrained")[1]
 
 
-def text(label: Any) -> str:
+def text(label: object) -> str:
     """A label that matplotlib will not take for mathematics, and that leaves room for the picture."""
     shown = printable(label)
     return (shown if len(shown) <= LONGEST_LABEL else shown[: LONGEST_LABEL - 3] + "...").replace("$", r"\$")

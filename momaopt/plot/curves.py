@@ -12,7 +12,16 @@ MOST_MARKERS, MOST_STAGE_LABELS = 200, 8
 
 
 def convergence(solution: Solution, ax: Axes | None = None) -> Axes:
-    """The criterion by iteration, with a shaded band for every other stage and a dot for each Newton step."""
+    """The criterion by iteration, with a shaded band for every other stage and a dot for each Newton step.
+
+    Args:
+        solution: of a regularized or concave problem.
+        ax: the axes to draw on; by default those of a new figure.
+
+    >>> import momaopt as mo
+    >>> convergence(mo.solve(mo.examples.three_by_three(), eta=0.01)).get_xlabel()
+    'iteration'
+    """
     require_type(solution, Solution, A_SOLUTION)
     history = solution.history.dropna()
     if history.empty:
@@ -38,7 +47,16 @@ def convergence(solution: Solution, ax: Axes | None = None) -> Axes:
 
 
 def gap(comparison: Comparison, ax: Axes | None = None) -> Axes:
-    """What regularization costs at each eta, under its theoretical bound. A gap of zero is marked at the bottom."""
+    """What regularization costs at each eta, under its theoretical bound. A gap of zero is marked at the bottom.
+
+    Args:
+        comparison: what `compare` returned for a linear problem.
+        ax: the axes to draw on; by default those of a new figure.
+
+    >>> import momaopt as mo
+    >>> gap(mo.compare(mo.examples.three_by_three())).get_xlabel()
+    'eta'
+    """
     require_type(comparison, Comparison, A_COMPARISON)
     ladder = comparison.table[comparison.table["eta"] > 0]
     if ladder.empty:
@@ -57,7 +75,16 @@ def gap(comparison: Comparison, ax: Axes | None = None) -> Axes:
 
 
 def sharing_rule(sharing: RiskSharing | Solution, ax: Axes | None = None) -> Axes:
-    """Each member's share against the total to be shared."""
+    """Each member's share against the total to be shared.
+
+    Args:
+        sharing: what `share_risk` returned, or any solution, whose rows are then the members.
+        ax: the axes to draw on; by default those of a new figure.
+
+    >>> import momaopt as mo
+    >>> sharing_rule(mo.share_risk([10, 30], [0.5, 0.5], [8, 12])).get_ylabel()
+    'receives'
+    """
     require_type(sharing, RiskSharing | Solution, "what share_risk or solve returns")
     solution = sharing.solution if isinstance(sharing, RiskSharing) else sharing
     ax, totals = axes_or_new(ax), solution.problem.column_sums.sort_values()

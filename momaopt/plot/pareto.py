@@ -8,24 +8,36 @@ from matplotlib.axes import Axes
 from momaopt.arrays.cells import Array, Grid, Plan
 from momaopt.errors import InfeasibleError, InputError, require_type
 from momaopt.plot.common import A_SOLUTION, axes_or_new, text
-from momaopt.problems.kinds import MomaProblem
+from momaopt.problems.base import statement_of
+from momaopt.problems.kinds import MomaProblem, restated
+from momaopt.problems.payoffs import payoffs
 from momaopt.solution import Solution
 from momaopt.solving import solve
 
 
 def frontier(solution: Solution, ax: Axes | None = None) -> Axes:
-    """The efficient payoffs of two rows, the balanced point on them, and its supporting line, whose normal is alpha."""
+    """The efficient payoffs of two rows, the balanced point on them, and its supporting line, whose normal is alpha.
+
+    Args:
+        solution: of a `MomaProblem` with two rows.
+        ax: the axes to draw on; by default those of a new figure.
+
+    >>> import momaopt as mo
+    >>> frontier(mo.solve(mo.MomaProblem([[1, 2], [4, 1]], [1, 1], [1, 1]))).get_xlabel()
+    'payoff of 0'
+    """
     require_type(solution, Solution, A_SOLUTION)
     problem = solution.problem
     if not isinstance(problem, MomaProblem) or len(problem.rows) != 2:
         raise InputError(f"The frontier is drawn for a MomaProblem with two rows, not for {problem.summary}.")
     assert solution.payoffs is not None and solution.pareto_weights is not None
     ax, point, alpha = axes_or_new(ax), solution.payoffs.to_numpy(), solution.pareto_weights.to_numpy()
-    handed_out = problem._p @ solution.plan.to_numpy()
+    statement = statement_of(problem)
+    handed_out = statement.row_weights @ solution.plan.to_numpy()
     curve = (
         _corners(problem, handed_out)
         if problem.is_linear
-        else _samples(problem, handed_out, problem._q @ solution.plan.iloc[0])
+        else _samples(problem, handed_out, statement.column_weights @ solution.plan.iloc[0])
     )
     ax.plot(*curve.T, marker="." if problem.is_linear and len(curve) < 40 else "", label="Pareto frontier")
     ax.plot(
@@ -44,21 +56,23 @@ def frontier(solution: Solution, ax: Axes | None = None) -> Axes:
 
 def _corners(problem: MomaProblem, totals: Array) -> Array:
     """Hand the columns from the second row to the first, in the order of the first's comparative advantage."""
-    p, allowed = problem._p[:, None], problem.allowed.to_numpy()
+    statement = statement_of(problem)
+    p, allowed = statement.row_weights[:, None], problem.allowed.to_numpy()
     rate = problem.values.fillna(0.0).to_numpy() / p
     most = np.minimum(np.where(allowed, np.inf if problem.capacity is None else problem.capacity * p, 0.0), totals)
-    start = problem._payoffs(Plan(Grid(*problem.shape), np.array([totals - most[1], most[1]]) / p))
-    order = np.argsort(problem._sign * np.arctan2(rate[1], rate[0]), kind="stable")
+    start = payoffs(statement, Plan(Grid(*problem.shape), np.array([totals - most[1], most[1]]) / p))
+    order = np.argsort(statement.sign * np.arctan2(rate[1], rate[0]), kind="stable")
     moves = (rate * (most.sum(axis=0) - totals) * [[1], [-1]])[:, order]
     return np.vstack([start, start + moves.cumsum(axis=1).T])
 
 
 def _samples(problem: MomaProblem, totals: Array, own_share: float) -> Array:
     """Every efficient allocation is the balanced one for its own shares, so vary those."""
-    mass, points = problem._q @ totals, []
-    own = problem._p[0] * own_share / mass
+    statement = statement_of(problem)
+    mass, points = statement.column_weights @ totals, []
+    own = statement.row_weights[0] * own_share / mass
     for share in np.concatenate([np.linspace(0.35 * own, own, 15), np.linspace(own, 1 - 0.35 * (1 - own), 15)]):
-        sums = {"row_sums": mass * np.array([share, 1 - share]) / problem._p, "column_sums": totals}
+        sums = {"row_sums": mass * np.array([share, 1 - share]) / statement.row_weights, "column_sums": totals}
         with suppress(InfeasibleError):
-            points.append(solve(problem._with(problem._signed, imbalance="scale", **sums)).payoffs)
+            points.append(solve(restated(problem, MomaProblem, statement.signed, imbalance="scale", **sums)).payoffs)
     return np.array(points)

@@ -11,7 +11,7 @@ from momaopt.analysis.comparison import Comparison
 from momaopt.arrays.cells import Array
 from momaopt.errors import InputError, require_type
 from momaopt.plot.common import A_COMPARISON, A_SOLUTION, axes_or_new, text
-from momaopt.solution import Solution
+from momaopt.solution import Solution, amounts_of, sums_of
 
 # The most lines on a side that are drawn one by one, that get labels, and that get their amounts written in.
 MOST_PIXELS, MOST_LABELS, MOST_NUMBERS = 256, 30, 12
@@ -21,13 +21,22 @@ FAINT = 1e-3
 
 
 def plan(solution: Solution, ax: Axes | None = None) -> Axes:
-    """The plan, darker where it carries more, with the row sums to its right and the column sums above."""
+    """The plan, darker where it carries more, with the row sums to its right and the column sums above.
+
+    Args:
+        solution: any solution. A large plan is added up over blocks of cells.
+        ax: the axes to draw on; by default those of a new figure.
+
+    >>> import momaopt as mo
+    >>> plan(mo.solve(mo.examples.three_by_three())).images[0].get_array().shape
+    (3, 3)
+    """
     require_type(solution, Solution, A_SOLUTION)
     ax = axes_or_new(ax)
     _draw(ax, solution)
-    problem, (rows, columns) = solution.problem, solution._answer.plan.sums()
-    _margin(ax.inset_axes((1.01, 0, 0.12, 1)), rows / problem._p, "horizontal").set_ylim(ax.get_ylim())
-    _margin(ax.inset_axes((0, 1.01, 1, 0.12)), columns / problem._q, "vertical").set_xlim(ax.get_xlim())
+    rows, columns = sums_of(solution)
+    _margin(ax.inset_axes((1.01, 0, 0.12, 1)), rows, "horizontal").set_ylim(ax.get_ylim())
+    _margin(ax.inset_axes((0, 1.01, 1, 0.12)), columns, "vertical").set_xlim(ax.get_xlim())
     return ax
 
 
@@ -47,7 +56,13 @@ def _margin(ax: Axes, sums: Array, orientation: Literal["horizontal", "vertical"
 def plans(comparison: Comparison, axes: Sequence[Axes] | None = None) -> Sequence[Axes]:
     """The regularized plans, from the largest eta down, and last the exact one. Each is shaded on its own scale.
 
-    Given fewer axes than there are plans, it leaves out the smallest etas.
+    Args:
+        comparison: what `compare` returned.
+        axes: one for each plan; by default up to four new ones. With too few, the smallest etas are left out.
+
+    >>> import momaopt as mo
+    >>> [ax.get_title() for ax in plans(mo.compare(mo.examples.three_by_three(), [0.1]))]
+    ['eta = 0.1', 'exact']
     """
     require_type(comparison, Comparison, A_COMPARISON)
     solutions = [*{x.eta: x for x in comparison.solutions if x.eta}.values(), comparison.exact]
@@ -67,13 +82,21 @@ def plans(comparison: Comparison, axes: Sequence[Axes] | None = None) -> Sequenc
 
 
 def flows(solution: Solution, ax: Axes | None = None) -> Axes:
-    """Rows on the left, columns on the right, and between them lines as wide as their amounts."""
+    """Rows on the left, columns on the right, and between them lines as wide as their amounts.
+
+    Args:
+        solution: of a problem with at most 25 rows and 25 columns.
+        ax: the axes to draw on; by default those of a new figure.
+
+    >>> import momaopt as mo
+    >>> _ = flows(mo.solve(mo.examples.three_by_three())).set_title("Who sends what")
+    """
     require_type(solution, Solution, A_SOLUTION)
     problem = solution.problem
     if max(problem.shape) > MOST_FLOW_LINES:
         raise InputError(f"Flows are drawn for up to {MOST_FLOW_LINES} rows and columns. Use plot.plan for this one.")
     ax = axes_or_new(ax)
-    cells, amounts = solution._plan.used()
+    cells, amounts = amounts_of(solution).used()
     left, right = (1 - (np.arange(count) + 0.5) / count for count in problem.shape)
     shown = np.flatnonzero(amounts > FAINT * amounts.max(initial=0.0))
     for order, k in enumerate(shown):
@@ -101,7 +124,7 @@ def _number(amount: float) -> str:
 
 def _image(solution: Solution) -> Array:
     """The plan; if it is large, added up over blocks of cells."""
-    cells, amounts = solution._plan
+    cells, amounts = amounts_of(solution)
     height, width = min(cells.n, MOST_PIXELS), min(cells.m, MOST_PIXELS)
     pixels = (cells.i * height // cells.n) * width + cells.j * width // cells.m
     return np.bincount(pixels.ravel(), amounts.ravel(), height * width).reshape(height, width)

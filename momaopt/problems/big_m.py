@@ -4,15 +4,15 @@ import numpy as np
 
 from momaopt.arrays.cells import gather
 from momaopt.errors import listing, number
-from momaopt.problems.base import Problem
 from momaopt.problems.program import Answer, Program
-from momaopt.problems.spread import JUMP
+from momaopt.problems.statement import Statement
+from momaopt.tolerances import BIG_M, TOLERANCE
 
 
-def big_m_warning(problem: Problem, program: Program, answer: Answer) -> str | None:
-    """The warning, if a used cell is worse by `JUMP` spreads than the best in its row and column, or fills a line."""
+def big_m_warning(statement: Statement, program: Program, answer: Answer) -> str | None:
+    """The warning, if a used cell is worse by `BIG_M` spreads than the best in its row and column, or fills a line."""
     rows, columns, spread = program.profile
-    huge = JUMP * spread
+    huge = BIG_M * spread
     # A huge loss in use shows in the offsets, or else in the duals that cover it.
     if max(x.max() - x.min() for x in (rows, columns, answer.row_duals, answer.column_duals)) < huge / 2:
         return None
@@ -26,12 +26,12 @@ def big_m_warning(problem: Problem, program: Program, answer: Answer) -> str | N
         every.column_sums(allowed * 1.0) > 1
     )
     flat = (flat_rows[cells.i] | flat_columns[cells.j]) & (gain < rows.max() - huge)
-    used = amounts > 1e-9 * np.minimum(program.row_sums[cells.i], program.column_sums[cells.j])
+    used = amounts > TOLERANCE * np.minimum(program.row_sums[cells.i], program.column_sums[cells.j])
     found = np.flatnonzero(used & (gain < -huge) & (flat | (gain - rows[cells.i] - columns[cells.j] < -huge)))
     if not len(found):
         return None
-    names = listing((f"({problem.rows[cells.i[k]]}, {problem.columns[cells.j[k]]})" for k in found), most=3)
-    value = problem._sign * gather(problem._cells, problem._signed, cells.at(found), 0.0)[0]
+    names = listing((f"({statement.rows[cells.i[k]]}, {statement.columns[cells.j[k]]})" for k in found), most=3)
+    value = statement.sign * gather(statement.cells, statement.signed, cells.at(found), 0.0)[0]
     return (
         f"The optimum has to use {'cell' if len(found) == 1 else 'cells'} {names}, whose value {number(value)} "
         "dwarfs the others. If that stands for a forbidden cell, forbid it with allowed= to learn why it is needed."

@@ -4,18 +4,18 @@ import numpy as np
 
 from momaopt.arrays import graphs
 from momaopt.arrays.cells import Array, Cells, Grid
-from momaopt.arrays.rounding import EPSILON
 from momaopt.network.basis import Network
 from momaopt.network.simplex import Precision, Simplex
 from momaopt.problems import sums
 from momaopt.problems.program import Program
 from momaopt.run import Run
+from momaopt.tolerances import LEAST_TOLERANCE, ROUNDING, TOLERANCE
 
 
 def balancing_factors(program: Program, rounding: float) -> tuple[Array, Array]:
     """Factors for the row and column sums, within ``rounding`` of 1, that remove what it left between the blocks."""
     cells, r, c, capacity = program.cells, program.row_sums, program.column_sums, program.capacity
-    rows, columns, few_digits = np.ones(cells.n), np.ones(cells.m), rounding > sums.ROUNDING
+    rows, columns, few_digits = np.ones(cells.n), np.ones(cells.m), rounding > TOLERANCE
     all_open = program.complete and (capacity is None or (not few_digits and capacity.min() > 0))
     if all_open or (not few_digits and sums.are_counts(r, c)):
         return rows, columns
@@ -47,8 +47,8 @@ def _within_reach(network: Network, rounding: float) -> Array:
 
     A flow in which each sum may be off by its rounding finds sums that can be met. These are the factors, by line.
     """
-    sizes, precision = network.sizes, Precision(1.0, 0.0, False, 32 * EPSILON, rounding)
+    sizes, precision = network.sizes, Precision(1.0, 0.0, False, 2 * ROUNDING, rounding)
     with np.errstate(all="ignore"):
         plan, _, shortfall = Simplex(network, np.zeros(len(sizes)), precision, Run()).optimum()
     factors = np.divide(np.concatenate(plan.sums()), sizes, out=np.ones(len(sizes)), where=sizes > 0)
-    return np.where(shortfall.any() | (np.abs(factors - 1) < 1e-13), 1.0, factors)
+    return np.where(shortfall.any() | (np.abs(factors - 1) < 10 * LEAST_TOLERANCE), 1.0, factors)

@@ -1,17 +1,20 @@
 """A utility that the user gives by its marginal; the rest is worked out numerically."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from momaopt.arrays.cells import Array
 from momaopt.arrays.roots import increasing_root
 from momaopt.errors import InputError
-from momaopt.problems.labels import Place
-from momaopt.problems.utilities import Utility
+from momaopt.problems.inputs import Parameter, Place
+from momaopt.problems.utility import Symbol, Utility
 
-Function = Callable[..., Any]
+# Takes an amount, or an array of them, and any parameters by name.
+Function = Callable[..., Array | float]
 
 # The inverse is sought among the amounts exp(-LOG_RANGE) to exp(LOG_RANGE).
 LOG_RANGE = 300.0
@@ -42,7 +45,7 @@ class CustomUtility(Utility):
         soma_term: Function | None = None,
         *,
         value: Function | None = None,
-        parameters: Mapping[str, Any] | None = None,
+        parameters: Mapping[str, Parameter] | None = None,
     ) -> None:
         super().__init__(**(parameters or {}))
         if not callable(marginal) or not all(f is None or callable(f) for f in (soma_term, value)):
@@ -51,7 +54,7 @@ class CustomUtility(Utility):
             self._require(name, np.isfinite, "Give a finite number.")
         self._marginal, self._term, self._utility = marginal, soma_term, value
 
-    def _call(self, function: Function, x: Any) -> Array:
+    def _call(self, function: Function, x: ArrayLike) -> Array:
         parameters = {name: self._get(name) for name in self._parameters}
         amounts = np.asarray(x, dtype=float)
 
@@ -67,16 +70,16 @@ class CustomUtility(Utility):
             except (TypeError, ValueError, ArithmeticError):
                 return np.vectorize(one, otypes=[float])(amounts, *parameters.values())
 
-    def marginal(self, x: Any) -> Array:
+    def marginal(self, x: ArrayLike) -> Array:
         result = self._call(self._marginal, x)
         return np.where(np.isnan(result) & np.equal(x, 0), np.inf, result)
 
-    def log_marginal(self, x: Any) -> Array:
+    def log_marginal(self, x: ArrayLike) -> Array:
         with np.errstate(all="ignore"):
             # Beyond the amounts that a problem can reach, the marginal may turn negative; there it counts as zero.
             return np.log(np.fmax(self.marginal(x), 0.0))
 
-    def arrow_pratt(self, x: Any) -> Array:
+    def arrow_pratt(self, x: ArrayLike) -> Array:
         step = 1e-5 * np.asarray(x, dtype=float)
         with np.errstate(all="ignore"):
             # Near zero a finite marginal hardly moves over so short a step, so lengthen it until the change shows.
@@ -89,7 +92,7 @@ class CustomUtility(Utility):
                 step = np.where(faint, 1e3 * step, step)
             return drop / (x + step - below)
 
-    def inverse(self, level: Any) -> Array:
+    def inverse(self, level: ArrayLike) -> Array:
         level = np.asarray(level, dtype=float) + np.zeros(np.shape(self.marginal(1.0)))
         at_zero, at_infinity = level >= self._log_at(-LOG_RANGE), level <= self._log_at(LOG_RANGE)
 
@@ -100,38 +103,24 @@ class CustomUtility(Utility):
         root = increasing_root(equation, np.zeros(level.shape), 4.0, 4e-16 * (1 + np.abs(level)))
         return np.where(at_zero, 0.0, np.where(at_infinity, np.inf, np.exp(np.minimum(root, LOG_RANGE))))
 
-    def _log_at(self, log_x: Any) -> Array:
+    def _log_at(self, log_x: ArrayLike) -> Array:
         return self.log_marginal(np.exp(np.clip(log_x, -LOG_RANGE, LOG_RANGE)))
 
-    def soma_term(self, x: Any) -> Array:
+    def soma_term(self, x: ArrayLike) -> Array:
         if self._term is None:
             return self._integral(lambda level: level, 0.0, x)
         # Written as x log x, a term has a limit at zero but no value.
         return self._call(self._term, np.maximum(x, 1e-300))
 
     def _value(self, x: Array, conjugate: bool = False) -> Array:
-        if conjugate:
-            return self._integral(lambda level: np.exp(-level), 0.0, x)
-        if self._utility is not None:
-            return self._call(self._utility, x)
-        return self._integral(np.exp, np.where(np.isfinite(self.marginal(0.0)), 0.0, 1.0), x)
+        return super()._value(x, conjugate) if conjugate or self._utility is None else self._call(self._utility, x)
 
-    def _integral(self, of_level: Callable[[Array], Array], start: Any, end: Any) -> Array:
-        from scipy.integrate import tanhsinh
-
-        def integrand(x: Array, *values: Array) -> Array:
-            given = dict(zip(self._parameters, values))
-            return of_level(self._changed(lambda name, _: given[name]).log_marginal(x))
-
-        with np.errstate(all="ignore"):
-            return tanhsinh(integrand, start, end, args=tuple(map(self._get, self._parameters))).integral
-
-    def _symbolic_value(self, x: Any, conjugate: bool) -> Any:
+    def _symbolic_value(self, x: Symbol, conjugate: bool) -> Symbol:
         if conjugate or self._utility is None:
             raise InputError("This model needs u itself. Give CustomUtility(marginal, value=u), and maximize.")
         return self._utility(x, **self._parameters)
 
-    def _symbolic_term(self, x: Any, log: Callable[[Any], Any]) -> Any:
+    def _symbolic_term(self, x: Symbol, log: Callable[[Symbol], Symbol]) -> Symbol:
         if self._term is None:
             raise InputError(
                 "A Pyomo model needs the SOMA term f, with f' = log u'. "

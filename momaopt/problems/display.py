@@ -3,24 +3,29 @@
 import html
 import unicodedata
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
+
+from momaopt.arrays.cells import Array, Cells
 
 MOST_ROWS, MOST_COLUMNS = 24, 12
 # A sparse table of more cells than this is shown in long form.
 MOST_SPARSE_CELLS = 10_000
 
 
-def printable(text: Any) -> str:
+def is_large_and_sparse(cells: Cells) -> bool:
+    return cells.size < cells.n * cells.m > MOST_SPARSE_CELLS
+
+
+def printable(text: object) -> str:
     """Text in which control characters, which a terminal would obey, are spelled out."""
     return "".join(
         repr(c)[1:-1] if unicodedata.category(c) == "Cc" or "\u202a" <= c <= "\u202e" else c for c in str(text)
     )
 
 
-def short(value: Any) -> str:
+def short(value: object) -> str:
     """A table's entry: a number to six digits, though whole numbers in full, and a dash for a forbidden cell.
 
     >>> short(1234567.0), short(1234567.89), short(0.12345678), short(float("nan"))
@@ -52,7 +57,7 @@ def excerpt(frame: pd.DataFrame, rows: int = MOST_ROWS, columns: int = MOST_COLU
     return table
 
 
-def with_sums(table: pd.DataFrame, row_sums: Any, column_sums: Any) -> pd.DataFrame:
+def with_sums(table: pd.DataFrame, row_sums: Array, column_sums: Array) -> pd.DataFrame:
     """A table with a last column and a last row of sums, as in a tableau."""
     body = np.block([[table.to_numpy(), np.asarray(row_sums)[:, None]], [np.asarray(column_sums), np.nan]])
     return pd.DataFrame(body, [*table.index, "sum"], [*table.columns, "sum"], copy=False)

@@ -1,184 +1,286 @@
 """The paper's three kinds of problem, and the maps between them."""
 
-from functools import cached_property
-from typing import Any, Unpack
+from __future__ import annotations
+
+from typing import Any, TypeVar
 
 import numpy as np
 
-from momaopt.arrays.cells import Array, Plan, gather
+from momaopt.arrays.cells import Array
 from momaopt.errors import InputError
 from momaopt.problems import labels, tables
-from momaopt.problems.base import Common, Kind, Problem
-from momaopt.problems.program import Program, Term
-from momaopt.problems.tables import Table
-from momaopt.problems.utilities import Isoelastic, Linear, Rescaled, Utility, at_cells
-from momaopt.problems.zeros import ZeroRule, zero_rule
+from momaopt.problems.base import Problem, checks_options, statement_of
+from momaopt.problems.inputs import Imbalance, Sense, TableLike, VectorLike
+from momaopt.problems.tables import MAX_CELLS
+from momaopt.problems.utilities import LINEAR, Isoelastic
+from momaopt.problems.utility import Rescaled, Utility
 
-LINEAR = Linear()
+Kind = TypeVar("Kind", bound=Problem)
+
 # exp(a) is a normal float, with room to add a few up, as long as |a| stays below this.
 LARGEST_EXPONENT = 700.0
+OPPOSITE: dict[Sense, Sense] = {"max": "min", "min": "max"}
 
 
 class _SingleObjective(Problem):
-    def to_moma(self) -> "MomaProblem":
+    def to_moma(self) -> MomaProblem:
         """The problem with b = exp(a), whose balanced solutions are this one's optima.
 
         Where exp(a) would overflow, each row of b is divided by a constant, which leaves the balanced solutions alone.
+
+        >>> TransportProblem([[0, 1]], [2], [1, 1], sense="max").to_moma().values.round(3).to_numpy().tolist()
+        [[1.0, 2.718]]
         """
-        allowed = self._signed > -np.inf
-        signed, cells = self._signed, self._cells
-        if self._limits != "rows" and (np.abs(signed[allowed]) > LARGEST_EXPONENT).any():
+        own = self._statement
+        signed, cells, allowed = own.signed, own.cells, own.signed > -np.inf
+        if own.limits != "rows" and (np.abs(signed[allowed]) > LARGEST_EXPONENT).any():
             with np.errstate(invalid="ignore"):
                 middle = (cells.row_max(signed) - cells.row_max(np.where(allowed, -signed, -np.inf))) / 2
             signed = signed - np.nan_to_num(middle)[cells.i]
         remedy = "Its exponential is beyond a float. Give the values in a larger unit, or solve this problem as it is."
         too_large = allowed & (np.abs(signed) > LARGEST_EXPONENT)
-        labels.refuse(too_large, self._sign * self._signed, self._table(signed).place, "value", remedy)
-        signed_b = np.where(allowed, self._sign * np.exp(self._sign * signed), -np.inf)
-        return self._restated(MomaProblem, signed_b, self.sense, utility=self.utility)
+        labels.refuse(too_large, own.sign * own.signed, own.table(signed).place, "value", remedy)
+        return restated(self, MomaProblem, np.where(allowed, own.sign * np.exp(own.sign * signed), -np.inf))
 
 
 class TransportProblem(_SingleObjective):
-    """Optimal transport: maximize or minimize sum a_ij x_ij. The arguments are those of `Problem`.
+    """Optimal transport: maximize or minimize sum a_ij x_ij, over the tables x >= 0 with given row and column sums.
 
-    >>> TransportProblem([[4, 6, 9], [5, 3, 2]], [30, 20], [10, 25, 15], sense="min").shape
-    (2, 3)
+    Args:
+        values: the a_ij, as a DataFrame or 2-D array. An infinitely bad value forbids its cell.
+        row_sums, column_sums: a Series or dict, aligned by label, or a sequence, taken in order.
+        sense: ``"min"`` for costs, ``"max"`` for profits.
+        allowed: a boolean table; cells marked False stay empty.
+        capacity: the most that a cell may carry; a number or a table.
+        imbalance: for unequal totals. ``"raise"`` refuses them, ``"slack"`` makes the larger side's sums upper limits,
+            and ``"scale"`` scales the row sums to the columns' total.
+        max_cells: the size limit.
+
+    >>> import momaopt as mo
+    >>> mo.solve(TransportProblem([[4, 6, 9], [5, 3, 2]], [30, 20], [10, 25, 15], sense="min")).objective
+    205.0
     """
 
-    def __init__(self, values: Any, row_sums: Any, column_sums: Any, *, sense: str, **common: Unpack[Common]) -> None:
-        super().__init__(values, row_sums, column_sums, sense, LINEAR, **common)
+    @checks_options
+    def __init__(
+        self,
+        values: TableLike,
+        row_sums: VectorLike,
+        column_sums: VectorLike,
+        *,
+        sense: Sense,
+        allowed: TableLike | None = None,
+        capacity: float | TableLike | None = None,
+        imbalance: Imbalance = "raise",
+        max_cells: int = MAX_CELLS,
+    ) -> None:
+        super().__init__(
+            values,
+            row_sums,
+            column_sums,
+            sense,
+            LINEAR,
+            allowed=allowed,
+            capacity=capacity,
+            imbalance=imbalance,
+            max_cells=max_cells,
+        )
 
-    def conjugate(self) -> "TransportProblem":
-        """The problem with the same optima in the opposite sense: values -a."""
-        return self._restated(TransportProblem, self._signed, _opposite(self.sense))
+    def conjugate(self) -> TransportProblem:
+        """The problem with the same optima in the opposite sense: values -a.
+
+        >>> other = TransportProblem([[4, 6]], [2], [1, 1], sense="min").conjugate()
+        >>> other.sense, other.values.to_numpy().tolist()
+        ('max', [[-4.0, -6.0]])
+        """
+        return restated(self, TransportProblem, self._statement.signed, OPPOSITE[self.sense])
 
 
 class SomaProblem(_SingleObjective):
-    """One concave objective: maximize sum f_ij(x_ij) with f_ij' = a_ij + log u', or minimize with a_ij - log u'."""
+    """One concave objective: maximize sum f_ij(x_ij) with f_ij' = a_ij + log u', or minimize with a_ij - log u'.
 
+    Args:
+        values: the a_ij, as a DataFrame or 2-D array. An infinitely bad value forbids its cell.
+        row_sums, column_sums: a Series or dict, aligned by label, or a sequence, taken in order.
+        sense: ``"max"`` or ``"min"``.
+        utility: u, such as ``Isoelastic(1)`` for entropy or ``Exponential(1)`` for a quadratic term.
+        allowed: a boolean table; cells marked False stay empty.
+        capacity: the most that a cell may carry; a number or a table.
+        imbalance: for unequal totals. ``"raise"`` refuses them, ``"slack"`` makes the larger side's sums upper limits,
+            and ``"scale"`` scales the row sums to the columns' total.
+        max_cells: the size limit.
+
+    >>> import momaopt as mo
+    >>> problem = SomaProblem([[1, 0], [0, 1]], [1, 1], [1, 1], sense="max", utility=mo.Exponential(2))
+    >>> mo.solve(problem).plan.round(6).to_numpy().tolist()
+    [[0.75, 0.25], [0.25, 0.75]]
+    """
+
+    @checks_options
     def __init__(
-        self, values: Any, row_sums: Any, column_sums: Any, *, sense: str, utility: Utility, **common: Unpack[Common]
+        self,
+        values: TableLike,
+        row_sums: VectorLike,
+        column_sums: VectorLike,
+        *,
+        sense: Sense,
+        utility: Utility,
+        allowed: TableLike | None = None,
+        capacity: float | TableLike | None = None,
+        imbalance: Imbalance = "raise",
+        max_cells: int = MAX_CELLS,
     ) -> None:
-        super().__init__(values, row_sums, column_sums, sense, utility, **common)
+        super().__init__(
+            values,
+            row_sums,
+            column_sums,
+            sense,
+            utility,
+            allowed=allowed,
+            capacity=capacity,
+            imbalance=imbalance,
+            max_cells=max_cells,
+        )
 
-    def conjugate(self) -> "SomaProblem":
-        """The problem with the same optimum in the opposite sense: terms -f."""
-        return self._restated(SomaProblem, self._signed, _opposite(self.sense), utility=self.utility)
+    def conjugate(self) -> SomaProblem:
+        """The problem with the same optimum in the opposite sense: terms -f.
+
+        >>> SomaProblem([[4, 6]], [2], [1, 1], sense="max", utility=Isoelastic(1)).conjugate().sense
+        'min'
+        """
+        return restated(self, SomaProblem, self._statement.signed, OPPOSITE[self.sense])
 
 
 class MomaProblem(Problem):
-    """One objective for each row, Psi_i = sum_j b_ij u(x_ij), with b >= 0. The arguments are those of `Problem`.
+    """Multi-objective matrix allocation: each row has an objective of its own, Psi_i = sum_j b_ij u(x_ij).
 
     A solution is *balanced*: Pareto efficient among the allocations that meet the column sums, and with the given row
-    sums. When minimizing, the utility stands for its conjugate, the cost with marginal 1 / u'.
+    sums.
 
-    >>> MomaProblem([[1, 2], [4, 1]], [1, 1], [1, 1]).to_transport().values.round(3).to_numpy().tolist()
-    [[0.0, 0.693], [1.386, 0.0]]
+    Args:
+        values: the b_ij, zero or more, as a DataFrame or 2-D array. An infinitely bad value forbids its cell.
+        row_sums: each row's share; a Series or dict, aligned by label, or a sequence, taken in order.
+        column_sums: what there is to share out, likewise.
+        sense: ``"max"`` for rewards, ``"min"`` for burdens.
+        utility: u. When minimizing it stands for its conjugate, the cost with marginal 1 / u'.
+        allowed: a boolean table; cells marked False stay empty.
+        capacity: the most that a cell may carry; a number or a table.
+        row_weights, column_weights: p and q; the sums become sum_i p_i x_ij = c_j and sum_j q_j x_ij = r_i.
+        imbalance: for unequal totals. ``"raise"`` refuses them, ``"slack"`` makes the larger side's sums upper limits,
+            and ``"scale"`` scales the row sums to the columns' total.
+        max_cells: the size limit.
+
+    >>> import momaopt as mo
+    >>> mo.solve(MomaProblem([[1, 2], [4, 1]], [1, 1], [1, 1])).payoffs.tolist()
+    [2.0, 4.0]
     """
 
-    _takes_weights = True
+    _multi_objective = True
 
+    @checks_options
     def __init__(
         self,
-        values: Any,
-        row_sums: Any,
-        column_sums: Any,
+        values: TableLike,
+        row_sums: VectorLike,
+        column_sums: VectorLike,
         *,
-        sense: str = "max",
+        sense: Sense = "max",
         utility: Utility = LINEAR,
-        **common: Unpack[Common],
+        allowed: TableLike | None = None,
+        capacity: float | TableLike | None = None,
+        row_weights: VectorLike | None = None,
+        column_weights: VectorLike | None = None,
+        imbalance: Imbalance = "raise",
+        max_cells: int = MAX_CELLS,
     ) -> None:
-        super().__init__(values, row_sums, column_sums, sense, utility, **common)
-
-    def _validate(self, table: Table) -> None:
-        negative = (self._signed > -np.inf) & (self._sign * self._signed < 0)
+        super().__init__(
+            values,
+            row_sums,
+            column_sums,
+            sense,
+            utility,
+            allowed=allowed,
+            capacity=capacity,
+            row_weights=row_weights,
+            column_weights=column_weights,
+            imbalance=imbalance,
+            max_cells=max_cells,
+        )
+        own = self._statement
+        b = own.sign * own.signed
         remedy = 'MOMA coefficients are zero or more. For burdens, give their sizes and sense="min".'
-        labels.refuse(negative, table.values, table.place, "coefficient", remedy)
+        labels.refuse((own.signed > -np.inf) & (b < 0), b, own.table(b).place, "coefficient", remedy)
 
     def to_transport(self) -> TransportProblem:
         """The paper's theorem: the problem with a = log b, whose optima are this one's balanced solutions.
 
         With weights, its plan is y_ij = p_i q_j x_ij and its values are log(b_ij / (p_i q_j)).
+
+        >>> MomaProblem([[1, 2], [4, 1]], [1, 1], [1, 1]).to_transport().values.round(3).to_numpy().tolist()
+        [[0.0, 0.693], [1.386, 0.0]]
         """
         if not self.is_linear:
             raise InputError(f"With {self.utility!r} the single objective is not linear. Use to_soma().")
         return self._single(TransportProblem)
 
     def to_soma(self) -> SomaProblem:
-        """Gale and Sobel's transform: the problem with f' = log g'. Weights are treated as in `to_transport`."""
-        if self.is_linear or not self._weighted:
-            return self._single(SomaProblem, utility=self.utility)
-        return self._single(SomaProblem, utility=Rescaled(self._aligned, scale=np.outer(self._p, self._q)))
+        """Gale and Sobel's transform: the problem with f' = log g'. Weights are treated as in `to_transport`.
 
-    def conjugate(self) -> "MomaProblem":
-        """The problem with the same balanced solutions in the opposite sense: marginals 1 / g'."""
+        >>> MomaProblem([[1, 2], [4, 1]], [1, 1], [1, 1], utility=Isoelastic(2)).to_soma().summary
+        'SomaProblem(2 x 2, max, Isoelastic(risk_aversion=2, shift=0))'
+        """
+        own = self._statement
+        if self.is_linear or own.weights is None:
+            return self._single(SomaProblem)
+        return self._single(SomaProblem, utility=Rescaled(own.utility, scale=np.outer(*own.weights)))
+
+    def conjugate(self) -> MomaProblem:
+        """The problem with the same balanced solutions in the opposite sense: marginals 1 / g'.
+
+        >>> other = MomaProblem([[1, 2], [4, 1]], [1, 1], [1, 1]).conjugate()
+        >>> other.sense, other.values.to_numpy().tolist()
+        ('min', [[1.0, 0.5], [0.25, 1.0]])
+        """
+        own = self._statement
         remedy = "It has no reciprocal. Solve this problem as it is, or forbid the cell with allowed=."
-        labels.refuse(self._signed == 0, self._signed, self._table(self._signed).place, "coefficient", remedy)
-        signed = np.where(self._signed > -np.inf, -1 / self._signed, -np.inf)
-        return self._with(signed, _opposite(self.sense))
-
-    def _with(self, signed: Array, sense: str | None = None, **changes: Any) -> "MomaProblem":
-        """A problem with the same utility and weights."""
-        kept = {"utility": self.utility, "row_weights": self.row_weights, "column_weights": self.column_weights}
-        return self._restated(MomaProblem, signed, sense or self.sense, **kept, **changes)
+        labels.refuse(own.signed == 0, own.signed, own.table(own.signed).place, "coefficient", remedy)
+        signed = np.where(own.signed > -np.inf, -1 / own.signed, -np.inf)
+        return restated(self, MomaProblem, signed, OPPOSITE[self.sense])
 
     def _single(self, kind: type[Kind], **utility: Utility) -> Kind:
-        program = self._program
+        program = self._statement.program
         if program.pinned is not None:
             raise InputError(
                 "Zero coefficients force some cells to their capacity, which a single-objective problem cannot state. "
                 "Solve the MomaProblem itself."
             )
-        capacity = None if program.capacity is None else self._table(program.capacity)
+        capacity = None if program.capacity is None else self._statement.table(program.capacity)
         sums = {"row_sums": program.row_sums, "column_sums": program.column_sums}
-        return self._restated(kind, program.gain, self.sense, capacity=capacity, **sums, **utility)
-
-    @cached_property
-    def _zero_rule(self) -> ZeroRule | None:
-        capacity = None if self._capacity is None else self._capacity * self._p[self._cells.i]
-        return zero_rule(self._cells, self._signed, capacity, self._c, self.sense == "max", self._limits == "columns")
-
-    def _program_with(self, term: Term | None) -> Program:
-        cells, weights, rule = self._cells, self._weights_at(self._cells), self._zero_rule
-        capacity = None if self._capacity is None else self._capacity * weights
-        with np.errstate(divide="ignore"):
-            gain = np.where(self._signed == 0, 0.0, self._sign * (np.log(np.abs(self._signed)) - np.log(weights)))
-        gain[self._signed == -np.inf] = -np.inf
-        pinned = None
-        if rule is not None:
-            gain[rule.barred] = -np.inf
-            if capacity is not None and len(full := np.flatnonzero(rule.pinned & (capacity > 0))):
-                pinned = Plan(cells.at(full), capacity.take(full))
-        r, c = self._p * self._r, self._q * self._c
-        complete = self._complete and rule is None
-        return Program(cells, gain, r, c, capacity, term, self._limits, pinned, complete, tables.largest(gain))
-
-    @property
-    def _void(self) -> Array:
-        """The cells that no allocation can fill, and whose utility at zero is infinite: they count for nothing."""
-        cells = self._cells
-        empty = (self._c == 0)[cells.j] | (False if self._capacity is None else self._capacity == 0)
-        at_zero = at_cells(self._aligned, cells.i, cells.j)._value(np.zeros(()), conjugate=self.sense == "min")
-        return np.broadcast_to(empty & np.isinf(at_zero), self._signed.shape)
-
-    def _payoffs(self, plan: Plan) -> Array:
-        """Each row's Psi_i, for a plan in the user's amounts."""
-        cells = self._cells
-        utility = at_cells(self._aligned, cells.i, cells.j)
-        worth = utility._value(gather(plan.cells, plan.amounts, cells, 0.0), conjugate=self.sense == "min")
-        counts = np.isfinite(self._signed) & (self._signed != 0) & ~self._void
-        return cells.row_sums(np.multiply(self._sign * self._signed, worth, out=np.zeros(worth.shape), where=counts))
+        return restated(self, kind, program.gain, self.sense, capacity=capacity, **sums, **utility)
 
 
-def fitting_problem(seed: Any, row_sums: Any, column_sums: Any, **common: Unpack[Common]) -> SomaProblem:
+def restated(problem: Problem, kind: type[Kind], signed: Array, sense: Sense | None = None, **changes: Any) -> Kind:
+    """A problem of any kind on the same cells, from its signed values. It keeps each option that the kind takes."""
+    own, sense = statement_of(problem), sense or problem.sense
+    options: dict[str, Any] = {
+        "row_sums": own.row_sums,
+        "column_sums": own.column_sums,
+        "capacity": None if own.capacity is None else own.table(own.capacity),
+        "imbalance": problem.imbalance,
+        "max_cells": own.max_cells,
+    }
+    if kind is not TransportProblem:
+        options["utility"] = problem.utility
+    if kind is MomaProblem and own.weights is not None:
+        options["row_weights"], options["column_weights"] = own.weights
+    return kind(own.table(signed if sense == "max" else -signed), sense=sense, **options | changes)
+
+
+def fitting_problem(seed: TableLike, row_sums: VectorLike, column_sums: VectorLike, **options: Any) -> SomaProblem:
     """The problem that table fitting solves: a = log(seed) with logarithmic utility. Zero seeds are forbidden cells."""
-    table = tables.from_table(seed, row_sums, column_sums, common.get("max_cells", tables.MAX_CELLS))
-    given = tables.signed_values(table, 1.0, common.get("allowed"))[0]
+    table = tables.from_table(seed, row_sums, column_sums, options.get("max_cells", MAX_CELLS))
+    given = tables.signed_values(table, 1.0, options.get("allowed"))[0]
     labels.refuse((given < 0) & np.isfinite(given), given, table.place, "seed", "Give zero or more.")
     with np.errstate(divide="ignore"):
         logarithms = table._replace(values=np.log(np.maximum(given, 0.0)))
-    return SomaProblem(logarithms, row_sums, column_sums, sense="max", utility=Isoelastic(1), **common)
-
-
-def _opposite(sense: str) -> str:
-    return "min" if sense == "max" else "max"
+    return SomaProblem(logarithms, row_sums, column_sums, sense="max", utility=Isoelastic(1), **options)

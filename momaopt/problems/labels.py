@@ -1,26 +1,17 @@
 """Turn what users pass into float arrays, aligned by label. Whatever has no labels is taken in order."""
 
 import difflib
-from collections.abc import Callable, Mapping
-from typing import Any
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from typing import cast
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
-from momaopt.arrays.cells import Array, Cells, Listed
+from momaopt.arrays.cells import Array, Listed
 from momaopt.errors import InputError, listing, number
-
-Place = Callable[[int], str]
-
-
-def cell_place(cells: Cells, rows: pd.Index, columns: pd.Index) -> Place:
-    """A function that names the cell at a position."""
-
-    def place(position: int) -> str:
-        cell = cells.at(np.array([position]))
-        return f"cell ({rows[cell.i[0]]}, {columns[cell.j[0]]})"
-
-    return place
+from momaopt.problems.inputs import Place, Table, TableLike, VectorLike
 
 
 def refuse(bad: Array, data: Array, place: Place, what: str, remedy: str) -> None:
@@ -33,7 +24,7 @@ def refuse(bad: Array, data: Array, place: Place, what: str, remedy: str) -> Non
         raise InputError(f"The {what} of {place(first)} is {shown}{more}. {remedy}")
 
 
-def floats(data: Any, what: str, place: Place) -> Array:
+def floats(data: object, what: str, place: Place) -> Array:
     """The data as float64, copied only if they are of another type. Missing entries become NaN."""
     array = np.asarray(data)
     if array.dtype.kind in "fiub":
@@ -61,7 +52,7 @@ def distinct(labels: pd.Index, line: str, source: str) -> pd.Index:
     return labels
 
 
-def with_nearest(labels: list[Any], candidates: list[Any]) -> str:
+def with_nearest(labels: Sequence[Hashable], candidates: Sequence[Hashable]) -> str:
     """The labels as a phrase, each of the first few with its nearest match among the candidates."""
     texts = {str(candidate).casefold(): candidate for candidate in candidates[:5000]}
     words = [repr(label) for label in labels]
@@ -82,14 +73,20 @@ def order_of(given: pd.Index, wanted: pd.Index, line: str, source: str) -> Array
     raise InputError(f"{source} {', and '.join(faults)}. Give it exactly the {line} labels of the table.")
 
 
-def as_series(data: Any) -> pd.Series | None:
+def as_series(data: object) -> pd.Series | None:
     """The data as a Series if they carry labels."""
     if isinstance(data, Mapping):
         return pd.Series(list(data.values()), index=pd.Index(list(data)))
     return data if isinstance(data, pd.Series) else None
 
 
-def vector(data: Any, labels: pd.Index, line: str, name: str) -> Array:
+def index_of(data: VectorLike, line: str, name: str) -> pd.Index:
+    """A vector's own labels, or else 0, 1, 2, ..."""
+    series = as_series(data)
+    return pd.RangeIndex(math.prod(shape_of(data, name))) if series is None else distinct(series.index, line, name)
+
+
+def vector(data: VectorLike, labels: pd.Index, line: str, name: str) -> Array:
     """One number for each row or column, as a new array. ``name`` is the argument's name."""
     series = as_series(data)
     if series is not None:
@@ -102,7 +99,7 @@ def vector(data: Any, labels: pd.Index, line: str, name: str) -> Array:
     return floats(data, f"{name} entry", lambda k: f"{line} {labels[k]}").copy()
 
 
-def positive_vector(data: Any, labels: pd.Index, line: str, name: str, what: str) -> Array:
+def positive_vector(data: VectorLike, labels: pd.Index, line: str, name: str, what: str) -> Array:
     """`vector`, for numbers that must be finite and above zero. ``what`` is the word for one of them."""
     entries = vector(data, labels, line, name)
     bad = ~(np.isfinite(entries) & (entries > 0))
@@ -110,14 +107,14 @@ def positive_vector(data: Any, labels: pd.Index, line: str, name: str, what: str
     return entries
 
 
-def shape_of(data: Any, name: str) -> tuple[int, ...]:
+def shape_of(data: object, name: str) -> tuple[int, ...]:
     try:
-        return np.shape(data)
+        return np.shape(cast(ArrayLike, data))
     except ValueError:
         raise InputError(f"The rows of {name} differ in length. Give every row the same number of entries.") from None
 
 
-def table(data: Any, rows: pd.Index, columns: pd.Index, name: str) -> Array:
+def table(data: TableLike, rows: pd.Index, columns: pd.Index, name: str) -> Array:
     """One number for each cell, as an n x m array that may share memory with the data."""
     if isinstance(data, pd.DataFrame):
         down, across = order_of(data.index, rows, "row", name), order_of(data.columns, columns, "column", name)
@@ -129,9 +126,11 @@ def table(data: Any, rows: pd.Index, columns: pd.Index, name: str) -> Array:
     return floats(data, f"{name} entry", lambda k: f"cell ({rows[k // m]}, {columns[k % m]})")
 
 
-def listed_cells(frame: pd.DataFrame, row: Any, column: Any, rows: pd.Index, columns: pd.Index) -> tuple[Listed, Array]:
+def listed_cells(
+    frame: pd.DataFrame, row: Hashable, column: Hashable, rows: pd.Index, columns: pd.Index
+) -> tuple[Listed, Array]:
     """The cells that a long table lists, and the order that sorts its records to match."""
-    i, j = rows.get_indexer(frame[row]), columns.get_indexer(frame[column])
+    i, j = rows.get_indexer(pd.Index(frame[row])), columns.get_indexer(pd.Index(frame[column]))
     for found, field, labels, line in ((i, row, rows, "row"), (j, column, columns, "column")):
         if (found < 0).any():
             unknown = with_nearest(frame[field][found < 0].unique().tolist(), labels.tolist())
@@ -139,6 +138,6 @@ def listed_cells(frame: pd.DataFrame, row: Any, column: Any, rows: pd.Index, col
     cells, order = Listed.sorting(len(rows), len(columns), i, j)
     repeated = np.flatnonzero((np.diff(cells.i) == 0) & (np.diff(cells.j) == 0))
     if len(repeated):
-        place = cell_place(cells, rows, columns)(repeated[0])
+        place = Table(rows, columns, cells, order).place(repeated[0])
         raise InputError(f"The long table lists {place} more than once. Keep one record for each pair, or add them up.")
     return cells, order

@@ -7,11 +7,11 @@ import numpy as np
 
 from momaopt.arrays import threads
 from momaopt.arrays.cells import Array, Block, Cells, Grid
-from momaopt.arrays.rounding import EPSILON
+from momaopt.tolerances import BIG_M, EPSILON, SPREAD_ROUNDING
 
-# Values beyond a jump by this factor stand in for "forbidden", and do not count towards the spread.
-JUMP = 1e4
+# The spread is sought in a sample of at least so many cells and lines.
 SAMPLE_CELLS, SAMPLE_LINES = 2048, 8
+# So many different sizes of loss cannot all be big-M values.
 MANY_VALUES = 8
 
 
@@ -38,16 +38,16 @@ def profile(cells: Cells, gain: Array) -> Profile:
         rows = _finite(cells.row_max(gain))
         columns = _finite(cells.column_max(gain - rows[cells.i]))
     spread = _spread(cells, gain, rows, columns)
-    if not 0 < spread <= JUMP * abs(rows.max()):
+    if not 0 < spread <= BIG_M * abs(rows.max()):
         # The offsets may have taken every ordinary difference with them, and left nothing, or only big-M values.
         plain = _spread(cells, gain, np.full(cells.n, rows.max()), np.zeros(cells.m))
-        spread = plain if plain and (not spread or plain < spread / JUMP) else spread
+        spread = plain if plain and (not spread or plain < spread / BIG_M) else spread
     return Profile(rows, columns, spread or float(np.abs(rows).max()) or 1.0)
 
 
 def spread_under(cells: Cells, gain: Array, lam: Array, mu: Array, spread: float) -> float:
     """A spread, narrowed to that of the reduced gains. Among forbidden cells, only duals find the true offsets."""
-    return min(spread, _spread(cells, gain, lam, mu, 1e-12 * spread) or np.inf)
+    return min(spread, _spread(cells, gain, lam, mu, SPREAD_ROUNDING * spread) or np.inf)
 
 
 def _finite(offsets: Array) -> Array:
@@ -71,12 +71,12 @@ def _below_jump(gain: Array, rows: Array, columns: Array, least: float) -> float
     losses = loss[(loss > least + 8 * EPSILON * (np.abs(rows) + np.abs(columns))) & (loss < np.inf)]
     # In a large table, a jump among the first few is a near tie, not the step up to a big-M.
     first, largest = min(len(losses) // 16, 3), float(losses.max(initial=0.0))
-    if np.count_nonzero(losses < largest / JUMP) <= first:
+    if np.count_nonzero(losses < largest / BIG_M) <= first:
         return largest
     losses.sort()
     # A big-M is one value, or a few. Below many different losses, one within their rounding is a tie.
     clear = losses[np.searchsorted(losses, 8 * EPSILON * losses[-1]) :]
     if len(clear) < len(losses) and len(np.unique(np.rint(4 * np.log2(clear)))) >= MANY_VALUES:
-        losses = clear if clear[0] > JUMP * losses[-len(clear) - 1] else losses
-    jumps = np.flatnonzero(losses[first + 1 :] / JUMP > losses[first:-1])
+        losses = clear if clear[0] > BIG_M * losses[-len(clear) - 1] else losses
+    jumps = np.flatnonzero(losses[first + 1 :] / BIG_M > losses[first:-1])
     return float(losses[first + jumps[0]] if len(jumps) else losses[-1])

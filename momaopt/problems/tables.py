@@ -2,36 +2,24 @@
 
 from collections.abc import Hashable
 from numbers import Real
-from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from momaopt.arrays.cells import Array, Block, Cells, Grid, gather
+from momaopt.arrays.cells import Array, Block, Grid, gather
 from momaopt.errors import InputError, listing, require_type
 from momaopt.problems import labels
+from momaopt.problems.inputs import Table, TableLike, VectorLike
 
 MAX_CELLS = 400_000_000
 
 
-class Table(NamedTuple):
-    """Labelled values in a layout. The values may share memory with the user's data, and are never written to."""
-
-    rows: pd.Index
-    columns: pd.Index
-    cells: Cells
-    values: Array
-
-    @property
-    def place(self) -> labels.Place:
-        return labels.cell_place(self.cells, self.rows, self.columns)
-
-    def align(self, data: Any, name: str) -> Array:
-        """Another table of the user's, in the layout of this one."""
-        if isinstance(data, Table):
-            return data.values
-        full = labels.table(data, self.rows, self.columns, name)
-        return gather(Grid(*full.shape), full, self.cells, 0.0)
+def align(table: Table, data: TableLike, name: str) -> Array:
+    """Another table of the user's, in the layout of this one."""
+    if isinstance(data, Table):
+        return data.values
+    full = labels.table(data, table.rows, table.columns, name)
+    return gather(Grid(*full.shape), full, table.cells, 0.0)
 
 
 def check_size(count: int, max_cells: int, remedy: str = "list only the allowed cells with from_long") -> None:
@@ -43,7 +31,7 @@ def check_size(count: int, max_cells: int, remedy: str = "list only the allowed 
         )
 
 
-def from_table(values: Any, row_sums: Any, column_sums: Any, max_cells: int) -> Table:
+def from_table(values: TableLike, row_sums: VectorLike | None, column_sums: VectorLike | None, max_cells: int) -> Table:
     """A DataFrame keeps its labels. An array takes those of its sums, or else 0, 1, 2, ..."""
     if isinstance(values, Table):
         check_size(values.cells.size, max_cells, "list fewer cells")
@@ -63,7 +51,7 @@ def from_table(values: Any, row_sums: Any, column_sums: Any, max_cells: int) -> 
     return Table(rows, columns, Grid(*shape), labels.table(values, rows, columns, "values"))
 
 
-def _labels_of(sums: Any, line: str, count: int) -> pd.Index:
+def _labels_of(sums: VectorLike | None, line: str, count: int) -> pd.Index:
     series = labels.as_series(sums)
     # Sums labelled 0, 1, 2, ... in any order refer to the array's own numbering.
     if series is None or len(series) != count or set(series.index) == set(range(count)):
@@ -72,13 +60,18 @@ def _labels_of(sums: Any, line: str, count: int) -> pd.Index:
 
 
 def from_long(
-    frame: Any, row_sums: Any, column_sums: Any, row: Hashable, column: Hashable, *fields: Hashable
+    frame: pd.DataFrame,
+    row_sums: VectorLike | None,
+    column_sums: VectorLike | None,
+    row: Hashable,
+    column: Hashable,
+    *fields: Hashable,
 ) -> list[Table]:
     """One table for each field of a long DataFrame. The sums name the rows and columns, and give their order."""
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"from_long takes a DataFrame with a record for each cell, not {type(frame).__name__}.")
     for field in (row, column, *fields):
-        if list(frame.columns).count(field) != 1:
+        if sum(name == field for name in frame.columns) != 1:
             raise InputError(f"The long table needs one field named {field!r}. It has {listing(map(repr, frame), 12)}.")
     indexes = []
     for sums, line in ((row_sums, "row"), (column_sums, "column")):
@@ -87,15 +80,15 @@ def from_long(
         indexes.append(labels.distinct(series.index, line, f"{line}_sums").copy())
     rows, columns = indexes
     cells, order = labels.listed_cells(frame, row, column, rows, columns)
-    place = labels.cell_place(cells, rows, columns)
+    place = Table(rows, columns, cells, order).place
     return [Table(rows, columns, cells, labels.floats(frame[f].to_numpy()[order], str(f), place)) for f in fields]
 
 
-def signed_values(table: Table, sign: float, allowed: Any) -> tuple[Array, bool, float]:
+def signed_values(table: Table, sign: float, allowed: TableLike | None) -> tuple[Array, bool, float]:
     """A new array of sign * value, with -inf in forbidden cells; whether all n x m cells are allowed; and `largest`."""
     mask = None
     if allowed is not None:
-        marks = table.align(allowed, "allowed")
+        marks = align(table, allowed, "allowed")
         labels.refuse((marks != 0) & (marks != 1), marks, table.place, "allowed entry", "Give True or False.")
         mask = marks == 0
     signed = np.empty(table.values.shape)
@@ -120,12 +113,12 @@ def largest(signed: Array) -> float:
     return float(max(signed.max(initial=0.0), -signed.min(initial=0.0, where=signed > -np.inf)))
 
 
-def capacities(table: Table, capacity: Any, signed: Array) -> Array | None:
+def capacities(table: Table, capacity: float | TableLike | None, signed: Array) -> Array | None:
     """A new array of capacities, or None if no cell has one. One number for all cells is held once."""
     if capacity is None:
         return None
     if isinstance(capacity, Table) or labels.shape_of(capacity, "capacity"):
-        given = table.align(capacity, "capacity")
+        given = align(table, capacity, "capacity")
     else:
         given = labels.floats(capacity, "capacity", lambda _: "every cell").copy()
         if 0 <= given < np.inf and signed.min(initial=0.0) > -np.inf:

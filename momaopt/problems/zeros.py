@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from momaopt.arrays.cells import Array, Cells
+from momaopt.tolerances import CAPACITY_ROUNDING
 
 
 class ZeroRule(NamedTuple):
@@ -30,7 +31,7 @@ def zero_rule(
     allowed = signed > -np.inf
     preferred = allowed & (zero != maximize)
     room = cells.column_sums(np.where(preferred, np.inf if capacity is None else capacity, 0.0))
-    ample = room > column_sums * (1 + 1e-12)
+    ample = room > column_sums * (1 + CAPACITY_ROUNDING)
     if maximize and columns_limited:
         # What is left unused acts as one more taker without a capacity.
         ample = room > 0

@@ -5,7 +5,7 @@ import io
 import warnings
 from collections.abc import Callable, Iterable, Iterator
 from importlib.resources import files
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jinja2
 from matplotlib.figure import Figure
@@ -13,10 +13,11 @@ from matplotlib.figure import Figure
 from momaopt import plot
 from momaopt.analysis.comparison import Comparison
 from momaopt.plot.tables import MOST_FLOW_LINES
+from momaopt.problems.base import statement_of
 from momaopt.problems.display import printable
 from momaopt.problems.kinds import MomaProblem
 from momaopt.report.sections import Section, certificate_section, table_section
-from momaopt.solution import Solution
+from momaopt.solution import Solution, tableau_of
 
 
 class Picture(NamedTuple):
@@ -39,8 +40,11 @@ def page(title: str, result: Solution | Comparison, sections: Iterable[Section])
     solution = result.exact if isinstance(result, Comparison) else result
     shown = list(sections)
     if isinstance(result, Comparison):
-        shown.append(table_section("Exact plan", solution._tableau()))
-    shown += [certificate_section(solution.certificate), table_section("Problem", solution.problem._tableau())]
+        shown.append(table_section("Exact plan", tableau_of(solution)))
+    shown += [
+        certificate_section(solution.certificate),
+        table_section("Problem", statement_of(solution.problem).tableau()),
+    ]
     template = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
     text = environment.from_string(template).render(title=printable(title), sections=shown, pictures=_pictures(result))
@@ -63,7 +67,7 @@ def _pictures(result: Solution | Comparison) -> Iterator[Picture]:
         yield _picture(plot.convergence, iterated, f"Convergence{f' at eta {iterated.eta:g}' if iterated.eta else ''}.")
 
 
-def _picture(draw: Callable[[Any, Any], Any], subject: Any, caption: str, count: int = 1) -> Picture:
+def _picture(draw: Callable[..., object], subject: Solution | Comparison, caption: str, count: int = 1) -> Picture:
     figure = Figure(figsize=(5.2, 3.8) if count == 1 else (10.5, 3.0), layout="constrained")
     draw(subject, figure.subplots(1, count))
     return Picture(base64.b64encode(png(figure)).decode(), caption, count > 1)

@@ -2,7 +2,7 @@
 
 import json
 import math
-from typing import Any
+from collections.abc import Hashable
 
 import pandas as pd
 
@@ -15,10 +15,10 @@ from momaopt.solution import Solution
 MOST_LISTED_CELLS = 10_000
 
 
-def to_json(record: Any) -> str:
+def to_json(record: object) -> str:
     """Strict JSON: a number that is not finite becomes null."""
 
-    def plain(value: Any) -> Any:
+    def plain(value: object) -> object:
         if isinstance(value, pd.DataFrame):
             return {str(label): plain(line) for label, line in value.iterrows()}
         if isinstance(value, dict | pd.Series):
@@ -30,13 +30,14 @@ def to_json(record: Any) -> str:
     return json.dumps(plain(record), indent=2, allow_nan=False)
 
 
-def certificate_record(certificate: Certificate) -> dict[str, Any]:
+def certificate_record(certificate: Certificate) -> dict[str, object]:
     names = ("ok", "feasible", "optimal", "margin_error", "duality_gap", "dual_error", "tolerance", "findings")
     return {name: getattr(certificate, name) for name in names}
 
 
-def solution_record(solution: Solution) -> dict[str, Any]:
+def solution_record(solution: Solution) -> dict[str, object]:
     problem = solution.problem
+    plan: pd.DataFrame | dict[Hashable, dict[Hashable, float]]
     if problem.shape[0] * problem.shape[1] <= MOST_LISTED_CELLS:
         plan = solution.plan
     else:
@@ -61,12 +62,12 @@ def solution_record(solution: Solution) -> dict[str, Any]:
     )
 
 
-def sensitivity_record(ranges: Sensitivity) -> dict[str, Any]:
+def sensitivity_record(ranges: Sensitivity) -> dict[str, object]:
     """A range without an end has null there."""
     names = ("plan_is_unique", "duals_are_unique", "row_prices", "column_prices", "alternative")
     return {"sensitivity": {"cells": ranges.cells.to_dict("records")} | {name: getattr(ranges, name) for name in names}}
 
 
-def comparison_record(comparison: Comparison) -> dict[str, Any]:
+def comparison_record(comparison: Comparison) -> dict[str, object]:
     table = comparison.table.to_dict("records")
     return {"table": table, "notes": comparison.notes, "exact": solution_record(comparison.exact)}

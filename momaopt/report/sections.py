@@ -11,7 +11,7 @@ from momaopt.certificates.certificate import Certificate
 from momaopt.problems import display
 from momaopt.problems.base import Problem
 from momaopt.problems.kinds import MomaProblem
-from momaopt.solution import Solution
+from momaopt.solution import Solution, tableau_of
 
 MOST_RANGES = 150
 
@@ -46,7 +46,7 @@ def solution_sections(solution: Solution) -> Iterator[Section]:
     yield Section(headline(problem), notes=facts)
 
     if problem.shape[0] < display.MOST_ROWS and problem.shape[1] <= display.MOST_COLUMNS:
-        yield table_section("Plan", solution._tableau())
+        yield table_section("Plan", tableau_of(solution))
     else:
         flows = solution.flows
         largest = flows if len(flows) <= display.MOST_ROWS else flows.nlargest(display.MOST_ROWS // 2, "amount")
@@ -85,7 +85,7 @@ def sensitivity_sections(ranges: Sensitivity) -> Iterator[Section]:
 
 
 def comparison_sections(comparison: Comparison) -> Iterator[Section]:
-    table = comparison.table
+    table, last = comparison.table, list(comparison.table).index("certified")
     formats = {
         "objective": ".9g",
         "gap": ".2e",
@@ -99,7 +99,7 @@ def comparison_sections(comparison: Comparison) -> Iterator[Section]:
         | {"eta": [f"{eta:g}" if eta else "exact" for eta in table["eta"]]}
         | {
             name: [format(x, formats.get(name, ",")) if x else "0" for x in table[name]]
-            for name in table.columns[2 : table.columns.get_loc("certified")]
+            for name in table.columns[2:last]
         }
     ).rename(columns={"cells_used": "cells", "margin_error": "margins", "iterations": "steps"})
     legend = [
@@ -108,6 +108,6 @@ def comparison_sections(comparison: Comparison) -> Iterator[Section]:
     ]
     yield Section(headline(comparison.exact.problem), shown, [*legend, *comparison.notes], labelled=False)
     if isinstance(comparison.exact.problem, MomaProblem):
-        payoffs = table.iloc[:, table.columns.get_loc("certified") + 1 :].T
+        payoffs = table.iloc[:, last + 1 :].T
         names = shown["eta"] if shown["eta"].is_unique else shown["method"] + " " + shown["eta"]
         yield table_section("Payoffs", payoffs.set_axis(comparison.exact.problem.rows).set_axis(names, axis=1))

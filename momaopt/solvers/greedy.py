@@ -3,12 +3,11 @@
 import numpy as np
 
 from momaopt.arrays.cells import Array, Plan
-from momaopt.arrays.rounding import EPSILON
 from momaopt.errors import InputError
-from momaopt.problems.program import Answer
+from momaopt.problems.program import Answer, Program
 from momaopt.run import Run
 from momaopt.solvers import shortlist
-from momaopt.standard.form import Form
+from momaopt.tolerances import EPSILON
 
 
 def monge_failures(gain: Array) -> Array:
@@ -18,7 +17,7 @@ def monge_failures(gain: Array) -> Array:
     return (north_west - north_east) + (south_east - south_west) < -rounding
 
 
-def solve(form: Form, run: Run) -> Answer:
+def solve(form: Program, run: Run) -> Answer:
     """Walk the staircase from the top left to the bottom right; the duals follow along it."""
     n, m = form.cells.n, form.cells.m
     gain = form.cells.dense(form.gain, -np.inf)

@@ -1,48 +1,49 @@
 """The methods that state the whole standard form as a Pyomo model: ``highs`` and ``ipopt``."""
 
 import numpy as np
+import pandas as pd
 
 from momaopt.arrays.cells import Plan
 from momaopt.arrays.rounding import less_both, power_of_two
 from momaopt.formulations import backends
-from momaopt.formulations.parts import Data, line_duals, read_amounts
+from momaopt.formulations.parts import Indexed, line_duals, read_amounts
 from momaopt.formulations.single import single_objective
-from momaopt.problems.program import Answer, Curve
+from momaopt.problems.program import Answer, Program
+from momaopt.problems.statement import Statement
+from momaopt.problems.terms import Curve
 from momaopt.run import Run, Start
 from momaopt.solvers import scaling, shortlist
-from momaopt.standard.form import Form
-
-# A big-M value enters the model as this many spreads; the network simplex goes by its true size.
-LARGEST_LOSS = 1e4
+from momaopt.tolerances import BIG_M
 
 
-def solve_by_highs(form: Form, run: Run) -> Answer:
+def solve_by_highs(form: Program, run: Run) -> Answer:
     return _solve(form, run, "highs")
 
 
-def solve_by_ipopt(form: Form, run: Run) -> Answer:
+def solve_by_ipopt(form: Program, run: Run) -> Answer:
     return _solve(form, run, "ipopt")
 
 
-def _solve(form: Form, run: Run, solver: str) -> Answer:
+def _solve(form: Program, run: Run, solver: str) -> Answer:
     """Solve the model, scaled so that its numbers are near 1, and finish the answer to each line's own accuracy."""
     positions = np.flatnonzero(form.gain > -np.inf)
     cells, (lam, mu, spread) = form.cells.at(positions), form.profile
     scale = power_of_two(min((cells.n + cells.m) / power_of_two(0.7 * form.row_sums.sum()), 1e300))
     unit = power_of_two(spread)
     curve = None
-    if form.curve is not None:
+    if form.term is not None:
         typical = np.minimum(form.row_sums[cells.i], form.column_sums[cells.j])
         unit = power_of_two(max(spread, np.median(typical * form.curve(cells.i, cells.j).stiffness(typical))))
 
         def curve(i: int, j: int) -> Curve | None:
-            assert form.curve is not None
             utility, weight, amount_unit = form.curve(i, j)
             return None if form.dummy and j == cells.m - 1 else Curve(utility, weight / unit, amount_unit * scale)
 
-    gain = np.maximum(less_both(form.gain_at(positions), lam[cells.i], mu[cells.j]), -LARGEST_LOSS * unit) / unit
+    # A big-M enters the model cut down to size. The network simplex goes by its true value.
+    gain = np.maximum(less_both(form.gain_at(positions), lam[cells.i], mu[cells.j]), -BIG_M * unit) / unit
     sums = scale * form.row_sums, scale * form.column_sums
-    data = Data(range(cells.n), range(cells.m), cells, gain, scale * form.capacity_at(positions), *sums, sense="max")
+    lines, capacity = (pd.RangeIndex(cells.n), pd.RangeIndex(cells.m)), scale * form.capacity_at(positions)
+    data = Indexed(Statement(*lines, cells, "max", gain, *sums, capacity), single_objective=False)
     with backends.interruptible():
         model = single_objective(data, curve, run.check_time)
     outcome = backends.run(model, solver, run.seconds_left, run.iterations_left)
@@ -50,10 +51,9 @@ def _solve(form: Form, run: Run, solver: str) -> Answer:
 
     row_duals, column_duals = line_duals(model, data)
     answer = Answer(Plan(cells, read_amounts(model) / scale), lam + unit * row_duals, mu + unit * column_duals)
-    if form.curve is None:
+    if form.term is None:
         return shortlist.finish(form, answer, run)
     if run.exhausted:
         return answer
     # These solvers stop near 1e-8 of the whole mass. Newton steps from their duals do the rest.
-    eta = run.etas[-1] if run.etas else 1.0
-    return scaling.solve_from(form, run, Start(answer.row_duals, answer.column_duals, eta))
+    return scaling.solve_from(form, run, Start(answer.row_duals, answer.column_duals, run.eta))

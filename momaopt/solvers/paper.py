@@ -4,13 +4,9 @@ import numpy as np
 
 from momaopt.arrays.cells import Array, Cells, Plan
 from momaopt.arrays.rounding import less_both
-from momaopt.problems.program import Answer
-from momaopt.problems.spread import JUMP
+from momaopt.problems.program import Answer, Program
 from momaopt.run import Run
-from momaopt.standard.form import Form
-
-# A term this many etas below the largest adds nothing to a norm, and its subnormal power would be slow.
-FAINTEST = -200.0
+from momaopt.tolerances import BIG_M, LEAST_EXPONENT
 
 
 def equilibration(cells: Cells, log_b: Array) -> Array:
@@ -30,10 +26,10 @@ def log_row_norms(cells: Cells, log_z: Array, eta: float) -> Array:
 
 
 def _power(log_z: Array, eta: float) -> Array:
-    return np.exp(np.maximum(log_z / eta, FAINTEST))
+    return np.exp(np.maximum(log_z / eta, LEAST_EXPONENT))
 
 
-def solve(form: Form, run: Run) -> Answer:
+def solve(form: Program, run: Run) -> Answer:
     """Iterate z (x = z^(1/eta)) through the stages ``run.etas``; s and t are the column and row multipliers."""
     assert form.eta is not None
     cells, log_r, log_c = form.cells, np.log(form.row_sums), np.log(form.column_sums)
@@ -42,7 +38,7 @@ def solve(form: Form, run: Run) -> Answer:
     lam = -equilibration(cells, form.gain)
     # The first column step takes off any constant; doing so now for a huge one saves the digits of the rest.
     mu = cells.column_max(form.gain - lam[cells.i])
-    mu[np.abs(mu) < JUMP * form.profile.spread] = 0.0
+    mu[np.abs(mu) < BIG_M * form.profile.spread] = 0.0
     if run.start is not None:
         lam, mu = run.start.row_duals, run.start.column_duals
     log_z = less_both(form.gain, lam[cells.i], mu[cells.j])
@@ -68,4 +64,4 @@ def solve(form: Form, run: Run) -> Answer:
 
 def _answer(cells: Cells, log_z: Array, eta: float, lam: Array, mu: Array) -> Answer:
     """Step 5: x = z^(1/eta)."""
-    return Answer(Plan(cells, np.where(log_z / eta > FAINTEST, _power(log_z, eta), 0.0)), lam, mu)
+    return Answer(Plan(cells, np.where(log_z / eta > LEAST_EXPONENT, _power(log_z, eta), 0.0)), lam, mu)

@@ -1,22 +1,24 @@
 """Any regularized or strictly concave problem: by the scaling iteration, and where that stalls, by interior points."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from momaopt.problems.program import Answer
+from momaopt.problems.program import Answer, Program
+from momaopt.problems.spread import Profile
 from momaopt.run import Run, Start
 from momaopt.solvers import shortlist
 from momaopt.solvers.interior import elimination, pricing
 from momaopt.solvers.iteration.continuation import iterate
-from momaopt.standard.form import Form
+from momaopt.tolerances import HUGE_DUALS
 
 
-def solve(form: Form, run: Run) -> Answer:
+def solve(form: Program, run: Run) -> Answer:
     return solve_from(form, run, run.start)
 
 
-def solve_from(form: Form, run: Run, start: Start | None) -> Answer:
+def solve_from(form: Program, run: Run, start: Start | None) -> Answer:
     """Iterate from the start, if any; failing that, from nothing; failing that, from the linear problem's optimum."""
-    assert form.curve is not None
     # Interior points need no inverse of the marginal. If that is a search for roots, they are the faster way.
     iterates = form.curve(0, 0).utility.has_closed_inverse or not elimination.is_dense(form.cells)
     answer = None
@@ -31,17 +33,13 @@ def solve_from(form: Form, run: Run, start: Start | None) -> Answer:
     assert linear.exact is not None
     if iterates and _huge(form, linear):
         gain = linear.exact.reduced(form.gain, form.cells.i, form.cells.j)
-        rest, converged = iterate(reduced := form.with_gain(gain), run, None)
+        known = Profile(np.zeros(form.cells.n), np.zeros(form.cells.m), form.resolution)
+        rest, converged = iterate(reduced := replace(form, gain=gain, known_profile=known), run, None)
         if run.exhausted or (converged and not _huge(reduced, rest)):
             return Answer(rest.plan, linear.row_duals + rest.row_duals, linear.column_duals + rest.column_duals)
     return pricing.solve(form, linear, answer or linear, run)
 
 
-def _huge(form: Form, answer: Answer) -> bool:
-    if form.cells.m == form.dummy:
-        return False
+def _huge(form: Program, answer: Answer) -> bool:
     size = np.abs(answer.row_duals).max() + np.abs(answer.column_duals).max()
-    i, j = int(np.argmax(form.row_sums)), int(np.argmax(form.column_sums[: form.cells.m - form.dummy]))
-    assert form.curve is not None
-    amount = np.array(min(form.row_sums[i], form.column_sums[j]))
-    return not size <= shortlist.HUGE_DUALS * max(form.resolution, float(amount * form.curve(i, j).stiffness(amount)))
+    return not size <= HUGE_DUALS * max(form.resolution, form.width)

@@ -7,32 +7,29 @@ import numpy as np
 from momaopt.arrays import graphs
 from momaopt.arrays.rounding import ExactDuals
 from momaopt.network.simplex import Precision, Simplex, load
-from momaopt.problems.program import Answer
-from momaopt.problems.spread import JUMP
+from momaopt.problems.program import Answer, Program
 from momaopt.run import Run, Start
 from momaopt.solvers import warm
 from momaopt.standard import flow
-from momaopt.standard.form import Form
+from momaopt.tolerances import BIG_M, HUGE_DUALS
 
 # A warm start pays if the first shortlist leaves over this share of the mass, and at least that of so many lines.
 UNPLACED_SHARE, UNPLACED_LINES = 0.1, 150
-# Duals beyond this many spreads come from an offset, a big-M or a poor start, and round the ordinary gains away.
-HUGE_DUALS = 1e3
 
 
-def solve(form: Form, run: Run) -> Answer:
+def solve(form: Program, run: Run) -> Answer:
     load(run)
     return solve_from(form, run, run.start)
 
 
-def finish(form: Form, answer: Answer, run: Run) -> Answer:
+def finish(form: Program, answer: Answer, run: Run) -> Answer:
     """An optimal vertex near an answer that may overlook light lines, or small gains beside a big-M."""
     if run.exhausted:
         return answer
     return solve_from(form, run, Start(answer.row_duals, answer.column_duals, plan=answer.plan))
 
 
-def solve_from(form: Form, run: Run, start: Start | None = None) -> Answer:
+def solve_from(form: Program, run: Run, start: Start | None = None) -> Answer:
     """The optimum, without any concave term. Raises `NoPlanError` if the sums cannot be met."""
     may_warm = start is None and warm.applies(form)
     simplex = None if may_warm and warm.is_tall(form) else _first_round(form, run, start)
@@ -48,19 +45,19 @@ def solve_from(form: Form, run: Run, start: Start | None = None) -> Answer:
     return Answer(plan, *duals.rounded(), duals)
 
 
-def _first_round(form: Form, run: Run, start: Start | None) -> Simplex:
+def _first_round(form: Program, run: Run, start: Start | None) -> Simplex:
     lam, mu, spread = form.profile
     if start is not None:
         # Duals far beyond the ordinary gains are no better a guess than the offsets, and have fewer digits to spare.
         change = np.append(start.row_duals - lam, mu - start.column_duals)
-        if np.ptp(change) < JUMP * spread:
+        if np.ptp(change) < BIG_M * spread:
             lam, mu = start.row_duals - change[0], start.column_duals + change[0]
     # Among forbidden cells, offsets can pass for differences, and the spread is no measure of a tie.
     precision = Precision(spread, form.largest, form.complete, *flow.allowances(form, run.tolerance))
     return Simplex(flow.network_of(form), np.append(lam, mu), precision, run, start and start.plan)
 
 
-def _anchored(form: Form, duals: ExactDuals) -> ExactDuals:
+def _anchored(form: Program, duals: ExactDuals) -> ExactDuals:
     """With the dual of the slack or of the heaviest row at zero, in each separate block, few others are huge."""
     n, parts = form.cells.n, np.hstack([duals.rows, -duals.columns])
     weights = np.concatenate([form.row_sums, np.zeros(form.cells.m - 1), [np.inf if form.dummy else 0.0]])

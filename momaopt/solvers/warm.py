@@ -12,34 +12,34 @@ import numpy as np
 
 from momaopt.arrays.cells import Array, Grid, Plan, gather, pick
 from momaopt.arrays.rounding import power_of_two
-from momaopt.problems.program import Answer, Curve
+from momaopt.problems.program import Answer, Program
 from momaopt.problems.spread import Profile
+from momaopt.problems.terms import Term
 from momaopt.run import Run, Start
 from momaopt.solvers.iteration.continuation import iterate
-from momaopt.standard.form import LOGARITHM, Form
 
 # A sample has about this share of the lines, of each side that has at least so many. A smaller table starts cold.
 SHARE, FEWEST_LINES = 1 / 3, 100
 # With this many rows to a column, a cold start never pays: each pivot moves all the rows of a column.
 TALL = 100
 # The scaling run: eta as a share of the spread, about the gap between rival cells; its tolerance; and its iterations.
-ETA, TOLERANCE, MOST_ITERATIONS = 1e-4, 0.1, 60
+ETA, ROUGH_TOLERANCE, MOST_ITERATIONS = 1e-4, 0.1, 60
 
 
-def applies(form: Form) -> bool:
+def applies(form: Program) -> bool:
     return isinstance(form.cells, Grid) and max(form.cells.n, form.cells.m) >= FEWEST_LINES
 
 
-def is_tall(form: Form) -> bool:
+def is_tall(form: Program) -> bool:
     return form.cells.n >= TALL * form.cells.m
 
 
-def start(form: Form, run: Run, solve: Callable[[Form, Run], Answer]) -> Start:
+def start(form: Program, run: Run, solve: Callable[[Program, Run], Answer]) -> Start:
     """``solve`` is the network simplex itself, for the sample."""
     return _by_scaling(form, run) if is_tall(form) or form.capacity is not None else _by_sample(form, run, solve)
 
 
-def _by_sample(form: Form, run: Run, solve: Callable[[Form, Run], Answer]) -> Start:
+def _by_sample(form: Program, run: Run, solve: Callable[[Program, Run], Answer]) -> Start:
     """Solve a sample. Then take the least mu that covers its rows, and the least lambda that covers that mu."""
     (rows, r), (columns, c), gain = _drawn(form.row_sums), _drawn(form.column_sums), form.gain
     lam, mu, spread = form.profile
@@ -50,8 +50,7 @@ def _by_sample(form: Form, run: Run, solve: Callable[[Form, Run], Answer]) -> St
         row_sums=r,
         column_sums=c,
         dummy=False,
-        whole=False,
-        profile=Profile(lam[rows], mu[columns], spread),
+        known_profile=Profile(lam[rows], mu[columns], spread),
     )
     mu = (gain[rows] - solve(sample, run).row_duals[:, None]).max(axis=0)
     mu = np.where(mu > -np.inf, mu, np.median(mu))
@@ -74,18 +73,17 @@ def _shares(sums: Array, least: float = 1e-12) -> Array:
     return shares / shares.sum()
 
 
-def _by_scaling(form: Form, run: Run) -> Start:
+def _by_scaling(form: Program, run: Run) -> Start:
     """A rough entropic solution, converged or not, and the cells that it fills more than half."""
     mass, eta = float(form.row_sums.sum()), power_of_two(ETA * form.profile.spread)
     smooth = replace(
         form.in_units_of(mass),
         row_sums=_shares(form.row_sums),
         column_sums=_shares(form.column_sums),
-        eta=eta,
-        curve=lambda i, j: Curve(LOGARITHM, eta, 1.0),
+        term=Term.entropy(eta, form.cells.n, form.cells.m),
     )
     # An error in one of few columns misplaces many rows, each of which would cost a pivot.
-    tolerance = 2 * min(TOLERANCE, form.cells.m / form.cells.n)
+    tolerance = 2 * min(ROUGH_TOLERANCE, form.cells.m / form.cells.n)
     rough = replace(run.uncounted(), tolerance=tolerance, max_iterations=MOST_ITERATIONS)
     plan, lam, mu, _ = iterate(smooth, rough, None).answer
     capacity = None if form.capacity is None else gather(form.cells, form.capacity, plan.cells, np.inf)

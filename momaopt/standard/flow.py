@@ -1,60 +1,37 @@
 """Is there any plan at all? A quick test, and else a maximum flow, accurate for each line however light."""
 
-from typing import Protocol
-
 import numpy as np
 
-from momaopt.arrays.cells import Array, Block, Cells, Grid
+from momaopt.arrays.cells import Array, Block, Grid
 from momaopt.arrays.products import Bands
-from momaopt.arrays.rounding import EPSILON
 from momaopt.network import simplex
 from momaopt.network.basis import Network
 from momaopt.problems.program import Program
 from momaopt.run import Run
+from momaopt.tolerances import EPSILON, FEASIBILITY_SHARE, LEAST_TOLERANCE
 
-# If there is no plan otherwise, a sum may be off by this share of the tolerance. The rest is left to the method.
-TOLERANCE_SHARE = 0.2
-# The search for an even plan aims at this relative error, and gives up if so many sweeps do not halve it.
-WITNESS_ERROR, SWEEPS_TO_HALVE = 1e-14, 3
+# The search for an even plan gives up if so many sweeps do not halve its error.
+SWEEPS_TO_HALVE = 3
 
 
 class NoPlanError(Exception):
     """The sums cannot be met. `solve` turns this into an explanation in the user's terms."""
 
 
-class Balanced(Protocol):
-    """A `Program` with equal totals and no empty line, or a `Form`."""
-
-    @property
-    def cells(self) -> Cells: ...
-    @property
-    def gain(self) -> Array: ...
-    @property
-    def capacity(self) -> Array | None: ...
-    @property
-    def row_sums(self) -> Array: ...
-    @property
-    def column_sums(self) -> Array: ...
-    @property
-    def dummy(self) -> bool: ...
-    @property
-    def whole(self) -> bool: ...
-
-
-def network_of(table: Balanced) -> Network:
-    sizes = np.concatenate([table.row_sums, table.column_sums])
-    if table.dummy:
+def network_of(program: Program) -> Network:
+    sizes = np.concatenate([program.row_sums, program.column_sums])
+    if program.dummy:
         # The slack makes up for whatever all the other lines are off by.
-        sizes[-1] = 2 * table.row_sums.sum()
-    return Network(table.cells, table.gain, table.capacity, table.row_sums, table.column_sums, sizes)
+        sizes[-1] = 2 * program.row_sums.sum()
+    return Network(program.cells, program.gain, program.capacity, program.row_sums, program.column_sums, sizes)
 
 
-def allowances(table: Balanced, tolerance: float) -> tuple[float, float]:
+def allowances(program: Program, tolerance: float) -> tuple[float, float]:
     """The share of a sum that rounding alone can explain, and the share that the tolerance can excuse."""
-    if table.whole:
+    if program.whole:
         return 0.0, 0.0
-    excused = TOLERANCE_SHARE * min(tolerance, 1.0)
-    return min(EPSILON * (32 + 4 * (table.cells.n + table.cells.m)), excused / 4), excused / 2
+    excused = FEASIBILITY_SHARE * min(tolerance, 1.0)
+    return min(EPSILON * (32 + 4 * (program.cells.n + program.cells.m)), excused / 4), excused / 2
 
 
 def plainly_feasible(program: Program) -> bool:
@@ -75,13 +52,13 @@ def _even_plan_fits(program: Program) -> bool:
     v, missing = c, 0.0
     if not program.complete:
         bands, errors = Bands(cells, np.where(program.gain > -np.inf, 1.0, 0.0)), [np.inf] * SWEEPS_TO_HALVE
-        while not errors[-1] < WITNESS_ERROR:
+        while not errors[-1] < LEAST_TOLERANCE:
             pull = bands.round_trip(v, lambda rows, sums: np.divide(r[rows], sums, out=u[rows]))
             errors.append(float(np.abs(v * pull / c - 1).max()))
             if not errors[-1] < errors[-1 - SWEEPS_TO_HALVE] / 2:
                 return False
             v = c / pull
-        missing = WITNESS_ERROR * program.mass
+        missing = LEAST_TOLERANCE * program.mass
 
     def fits(block: Block) -> bool:
         roomy = program.capacity is None or (program.capacity[block.part] > 1.001 * u[block.i] * v[block.j] + missing)

@@ -11,7 +11,8 @@ import numpy as np
 from momaopt.arrays import graphs
 from momaopt.arrays.cells import Array, Plan, gather
 from momaopt.problems.program import Answer, Program
-from momaopt.standard.reductions import NEGLIGIBLE, Reduction, levels
+from momaopt.standard.reductions import Reduction
+from momaopt.tolerances import NEGLIGIBLE
 
 
 def without_forced_cells(program: Program, feasible: Plan, rounding: float) -> Reduction:
@@ -43,7 +44,7 @@ def without_forced_cells(program: Program, feasible: Plan, rounding: float) -> R
     def back(answer: Answer) -> Answer:
         bound = cells.at(chosen := np.append(empty, full))
         amounts = np.append(NEGLIGIBLE * smaller_sum[empty], capacity[full])
-        excess = program.gain_at(positions[chosen]) - levels(program, bound.i, bound.j, amounts)
+        excess = program.gain_at(positions[chosen]) - program.level(bound.i, bound.j, amounts)
         excess -= answer.row_duals[bound.i] + answer.column_duals[bound.j]
         is_full = np.arange(len(chosen)) >= len(empty)
         tails, heads = graphs.residual_arcs(bound, ~is_full, is_full)
@@ -51,7 +52,7 @@ def without_forced_cells(program: Program, feasible: Plan, rounding: float) -> R
         plan = answer.plan.plus(Plan(cells.at(full), capacity[full])) if len(full) else answer.plan
         return Answer(plan, answer.row_duals + shift[:n], answer.column_duals - shift[n:])
 
-    return Reduction(replace(reduced, gain=gain, complete=False), back)
+    return Reduction(replace(reduced, gain=gain, complete=False, known_profile=None), back)
 
 
 def _least_shifts(count: int, tails: Array, heads: Array, gaps: Array) -> Array:

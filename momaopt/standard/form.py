@@ -1,60 +1,23 @@
-"""The standard form: maximize, equal totals, equations only, and no empty lines. A concave one has a mass near 1."""
+"""The standard form, which is the `Program` that a solver gets.
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any
+It has equal totals, equations only, no pinned cells and no empty lines; slack is a dummy column. A concave one also has
+a mass near 1, no light lines, and a plan with every cell strictly inside its bounds. Under plain entropy, its cells
+carry exp(reduced gain / eta).
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
-from momaopt.arrays.cells import Array, Cells, Plan, pick
+from momaopt.arrays.cells import Plan
 from momaopt.arrays.rounding import power_of_two
-from momaopt.problems.program import Answer, Curve, Program
+from momaopt.problems.program import Answer, Program
 from momaopt.problems.spread import Profile, profile
-from momaopt.problems.utilities import Isoelastic
+from momaopt.problems.terms import Term
 from momaopt.run import Run, Start
 from momaopt.standard import flow, light, reductions
 from momaopt.standard.forced import without_forced_cells
 from momaopt.standard.reductions import Reduction
-
-LOGARITHM = Isoelastic(1.0, 0.0)
-
-
-@dataclass(frozen=True, eq=False)
-class Form:
-    """What a solver gets. It returns an `Answer`, whose amounts it gives up: the way back may change them in place."""
-
-    cells: Cells
-    gain: Array  # -inf where forbidden
-    row_sums: Array
-    column_sums: Array
-    capacity: Array | None
-    curve: Callable[[Any, Any], Curve] | None  # the concave term at cells (i, j); None if linear
-    eta: float | None  # set if the term is plain entropy, so that a cell carries exp(reduced gain / eta)
-    dummy: bool  # the last column is slack, and its cells are linear
-    complete: bool  # no cell is forbidden
-    whole: bool  # the sums and capacities add without rounding
-    largest: float  # no finite gain is larger in size
-    profile: Profile
-    resolution: float  # see `Program.resolution`
-
-    def gain_at(self, positions: Array) -> Array:
-        return pick(self.gain, positions)
-
-    def capacity_at(self, positions: Array) -> Array:
-        return np.full(len(positions), np.inf) if self.capacity is None else pick(self.capacity, positions)
-
-    def in_units_of(self, unit: float) -> "Form":
-        """The form with its sums and capacities divided by a number. One capacity for all cells stays one number."""
-        if (capacity := self.capacity) is not None and unit != 1:
-            uniform = not any(capacity.strides)
-            capacity = np.broadcast_to(capacity.flat[0] / unit, capacity.shape) if uniform else capacity / unit
-        return replace(self, row_sums=self.row_sums / unit, column_sums=self.column_sums / unit, capacity=capacity)
-
-    def with_gain(self, gain: Array) -> "Form":
-        """The form with the gains reduced by duals that leave no offsets."""
-        return replace(
-            self, gain=gain, profile=Profile(np.zeros(self.cells.n), np.zeros(self.cells.m), self.resolution)
-        )
 
 
 class Standardized:
@@ -101,24 +64,9 @@ class Standardized:
             self._steps.append(step)
             self._program = step.program
 
-    def _normalize(self, program: Program) -> Form:
-        cells, gain, term = program.cells, program.gain, program.term
-        # The network simplex takes sums of any size, and scaling them could round a subnormal one.
-        unit = 1.0 if term is None else power_of_two(0.7 * program.mass)
-        row_shift, column_shift, eta = np.zeros(cells.n), np.zeros(cells.m), None
-        if term is not None and term.entropic is not None:
-            eta, row_shift = term.entropic.eta, term.entropic.rows
-            column_shift = term.entropic.columns - eta * np.log(unit)
-            if program.dummy:
-                column_shift[-1] = 0.0
-                gain = np.where(cells.j == cells.m - 1, gain - row_shift[cells.i], gain)
-
-        def curve(i: Any, j: Any) -> Curve:
-            assert term is not None
-            if eta is not None:
-                return Curve(LOGARITHM, eta, 1.0)
-            original = term.at(i, j)
-            return original._replace(scale=original.scale / unit)
+    def _normalize(self, program: Program) -> Program:
+        cells, gain, term, unit = program.cells, program.gain, program.term, 1.0
+        row_shift, column_shift = np.zeros(cells.n), np.zeros(cells.m)
 
         def back(answer: Answer) -> Answer:
             if unit != 1:
@@ -128,25 +76,22 @@ class Standardized:
         def forward(start: Start) -> Start:
             return Start(start.row_duals - row_shift, start.column_duals - column_shift, start.eta)
 
+        # A linear program keeps its units: the network simplex takes any, and scaling could round a subnormal sum.
         if term is not None:
             self._steps.append(Reduction(program, back, forward))
-        shape = program.profile if gain is program.gain else profile(cells, gain)
-        return Form(
-            cells=cells,
-            gain=gain,
-            row_sums=program.row_sums,
-            column_sums=program.column_sums,
-            capacity=program.capacity,
-            curve=None if term is None else curve,
-            eta=eta,
-            dummy=program.dummy,
-            complete=program.complete,
-            whole=program.whole,
-            largest=self._original.largest + float(np.abs(row_shift).max()),
-            # With lines dropped or a dummy added, the only differences left may be those of big-M values.
-            profile=shape._replace(spread=min(shape.spread, self._original.profile.spread)),
-            resolution=self._original.resolution,
-        ).in_units_of(unit)
+            unit = power_of_two(0.7 * program.mass)
+            if term.entropic is not None:
+                eta, row_shift, column_shift = term.entropic
+                column_shift = column_shift - eta * np.log(unit)
+                if program.dummy:
+                    column_shift[-1] = 0.0
+                    gain = np.where(cells.j == cells.m - 1, gain - row_shift[cells.i], gain)
+            term = term.in_units_of(unit) if term.entropic is None else Term.entropy(eta, cells.n, cells.m)
+        rows, columns, spread = program.profile if gain is program.gain else profile(cells, gain)
+        # With lines dropped or a dummy added, the only differences left may be those of big-M values.
+        known = Profile(rows, columns, min(spread, self._original.profile.spread))
+        largest = self._original.largest + float(np.abs(row_shift).max())
+        return replace(program, gain=gain, term=term, largest=largest, known_profile=known).in_units_of(unit)
 
     def forward(self, start: Start) -> Start:
         """A start for the program as one for the form."""

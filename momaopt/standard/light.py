@@ -9,13 +9,10 @@ from dataclasses import replace
 import numpy as np
 
 from momaopt.arrays.cells import Array, Listed, Plan
-from momaopt.arrays.rounding import EPSILON
-from momaopt.problems.program import LIGHT, Answer, Program
+from momaopt.problems.program import Answer, Program
 from momaopt.standard import reductions
 from momaopt.standard.reductions import Reduction
-
-# Lines below this share of the mass are set aside. All of them together are still `LIGHT`.
-SET_ASIDE = 1e-10 * LIGHT
+from momaopt.tolerances import ROUNDING, SET_ASIDE
 
 
 def has_light_lines(program: Program) -> bool:
@@ -45,24 +42,23 @@ def without_light_lines(program: Program, plan: Plan) -> tuple[Reduction, Plan]:
         light, mu = _rows_served(reductions.transposed(program).program, light.transposed(), lam, aside[n:], ~aside[:n])
         return Answer(answer.plan.plus(light.transposed()), lam, np.where(np.isfinite(mu), mu, answer.column_duals))
 
-    return inner._replace(back=back), reductions.part(rest, ~aside[:n], ~aside[n:])
+    return inner._replace(back=back), rest.part(~aside[:n], ~aside[n:])
 
 
 def _rows_served(program: Program, plan: Plan, mu: Array, light: Array, solved: Array) -> tuple[Plan, Array]:
     """Spread the light rows over the solved columns, where that disturbs none. Also returns those rows' duals."""
-    assert program.term is not None
     r, c = program.row_sums, program.column_sums
     positions = program.cells.select(lambda b: light[b.i] & solved[b.j] & (program.gain[b.part] > -np.inf))
     cells = program.cells.at(positions)
     # Shares in logarithms: exact for entropy. A term with a finite slope at zero gives all to the best cell.
-    whole_row, curve = np.maximum(r[cells.i], np.finfo(float).tiny), program.term.at(cells.i, cells.j)
-    worth = program.gain_at(positions) - mu[cells.j] - reductions.levels(program, cells.i, cells.j, whole_row)
+    whole_row, curve = np.maximum(r[cells.i], np.finfo(float).tiny), program.curve(cells.i, cells.j)
+    worth = program.gain_at(positions) - mu[cells.j] - program.level(cells.i, cells.j, whole_row)
     width = np.nan_to_num(whole_row * curve.stiffness(whole_row), posinf=0.0)
     shares, best = _softmax(cells, worth, width)
     lam = best - np.nan_to_num(cells.row_max(width), neginf=0.0) * np.log(cells.row_max(shares))
 
     def unnoticed(cells: Listed) -> Array:
-        return solved[cells.j] & (r[cells.i] * len(r) < 16 * EPSILON * c[cells.j])
+        return solved[cells.j] & (r[cells.i] * len(r) < ROUNDING * c[cells.j])
 
     open_cells = unnoticed(cells) & (program.capacity_at(positions) >= r[cells.i])
     shares, best_open = _softmax(cells, np.where(open_cells, worth, -np.inf), width)

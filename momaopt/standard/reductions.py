@@ -3,19 +3,17 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from momaopt.arrays.cells import Array, Cells, Grid, Listed, Plan
-from momaopt.arrays.rounding import EPSILON, ExactDuals
-from momaopt.problems.program import Answer, Entropic, Program, Term
-from momaopt.problems.sums import Side
+from momaopt.arrays.rounding import ExactDuals
+from momaopt.problems.program import Answer, Program
+from momaopt.problems.spread import Profile
 from momaopt.run import Start
 from momaopt.standard.flow import NoPlanError
-
-# A cell that has to stay empty gets duals under which it would carry this share of its lines' sums.
-NEGLIGIBLE = 1e-20
+from momaopt.tolerances import CAPACITY_ROUNDING, EPSILON, NEGLIGIBLE
 
 
 class Reduction(NamedTuple):
@@ -26,20 +24,13 @@ class Reduction(NamedTuple):
     forward: Callable[[Start], Start] = lambda start: start
 
 
-def levels(program: Program, i: Array, j: Array, amounts: Array) -> Any:
-    """The reduced gain at which the cells (i, j) carry these amounts."""
-    if program.term is None:
-        return 0.0
-    return np.where(program.dummy & (j == program.cells.m - 1), 0.0, program.term.at(i, j).level(amounts))
-
-
 def without_pinned_cells(program: Program) -> Reduction | None:
     """Take the cells that must be full out of the sums."""
     if (pinned := program.pinned) is None:
         return None
     left = []
     for required, used in zip((program.row_sums, program.column_sums), pinned.sums()):
-        left.append(np.where(np.abs(required - used) <= 1e-12 * required, 0.0, required - used))
+        left.append(np.where(np.abs(required - used) <= CAPACITY_ROUNDING * required, 0.0, required - used))
         if (left[-1] < 0).any():
             raise NoPlanError
     gain = program.gain.copy()
@@ -52,24 +43,18 @@ def transposed(program: Program) -> Reduction:
     """Swap rows and columns."""
     cells, gain = Plan(program.cells, program.gain).transposed()
     capacity = None if program.capacity is None else Plan(program.cells, program.capacity).transposed().amounts
-    term = old = program.term
-    if old is not None:
-        entropic = old.entropic and Entropic(old.entropic.eta, old.entropic.columns, old.entropic.rows)
-        term = Term(lambda i, j: old.at(j, i), entropic)
-    limits: Side | None = None if program.limits is None else "rows" if program.limits == "columns" else "columns"
-    swapped = Program(
-        cells,
-        gain,
-        program.column_sums,
-        program.row_sums,
-        capacity,
-        term,
-        limits,
-        None,
-        program.complete,
-        program.largest,
+    rows, columns, spread = program.profile
+    swapped = replace(
+        program,
+        cells=cells,
+        gain=gain,
+        row_sums=program.column_sums,
+        column_sums=program.row_sums,
+        capacity=capacity,
+        term=program.term and program.term.transposed(),
+        limits=program.limits and ("rows" if program.limits == "columns" else "columns"),
+        known_profile=Profile(columns, rows, spread),
     )
-    profile = program.profile._replace(rows=program.profile.columns, columns=program.profile.rows)
 
     def back(answer: Answer) -> Answer:
         plan, lam, mu, exact = answer
@@ -78,7 +63,7 @@ def transposed(program: Program) -> Reduction:
     def forward(start: Start) -> Start:
         return Start(start.column_duals, start.row_duals, start.eta, start.plan and start.plan.transposed())
 
-    return Reduction(swapped.with_profile(profile), back, forward)
+    return Reduction(swapped, back, forward)
 
 
 def with_dummy_column(program: Program) -> Reduction | None:
@@ -106,7 +91,7 @@ def with_dummy_column(program: Program) -> Reduction | None:
         if exact is not None:
             exact = exact.shifted(exact.columns[:, -1])
             exact = exact._replace(columns=exact.columns[:, :-1])
-        plan = part(answer.plan, np.ones(n, bool), np.arange(m + 1) < m)
+        plan = answer.plan.part(np.ones(n, bool), np.arange(m + 1) < m)
         return Answer(plan, answer.row_duals + shift, answer.column_duals[:-1] - shift, exact)
 
     def forward(start: Start) -> Start:
@@ -124,9 +109,10 @@ def with_dummy_column(program: Program) -> Reduction | None:
         row_sums=row_sums,
         column_sums=np.append(program.column_sums, unused),
         capacity=None if program.capacity is None else widened(program.capacity, np.inf),
-        term=_renumbered(program.term, np.arange(n), np.append(np.arange(m), m - 1)),
+        term=program.term and program.term.renumbered(np.arange(n), np.append(np.arange(m), m - 1)),
         limits=None,
         dummy=True,
+        known_profile=None,
     )
     return Reduction(reduced, back, forward)
 
@@ -137,7 +123,7 @@ def without_empty_lines(program: Program) -> Reduction | None:
     if live_rows.all() and live_columns.all():
         return None
     rows, columns, old = np.flatnonzero(live_rows), np.flatnonzero(live_columns), program.cells
-    cells, gain = part(Plan(old, program.gain), live_rows, live_columns)
+    cells, gain = Plan(old, program.gain).part(live_rows, live_columns)
 
     def back(answer: Answer) -> Answer:
         inner, amounts = answer.plan
@@ -158,7 +144,7 @@ def without_empty_lines(program: Program) -> Reduction | None:
         return Answer(plan, lam, mu, exact)
 
     def forward(start: Start) -> Start:
-        plan = start.plan and part(start.plan, live_rows, live_columns)
+        plan = start.plan and start.plan.part(live_rows, live_columns)
         return Start(start.row_duals[rows], start.column_duals[columns], start.eta, plan)
 
     reduced = replace(
@@ -167,9 +153,10 @@ def without_empty_lines(program: Program) -> Reduction | None:
         gain=gain,
         row_sums=program.row_sums[rows],
         column_sums=program.column_sums[columns],
-        capacity=None if program.capacity is None else part(Plan(old, program.capacity), live_rows, live_columns)[1],
-        term=_renumbered(program.term, rows, columns),
+        capacity=None if program.capacity is None else Plan(old, program.capacity).part(live_rows, live_columns)[1],
+        term=program.term and program.term.renumbered(rows, columns),
         dummy=program.dummy and bool(live_columns[-1]),
+        known_profile=None,
     )
     return Reduction(reduced, back, forward)
 
@@ -182,23 +169,6 @@ def _least_duals(program: Program, others: Array, lines: Array, by_rows: bool) -
         gain = gain[lines] if by_rows else gain[:, lines]
     else:
         i, j = cells.i, cells.j
-    worth = gain - levels(program, i, j, np.array(NEGLIGIBLE * (program.mass or 1.0))) - others[j if by_rows else i]
+    worth = gain - program.level(i, j, np.array(NEGLIGIBLE * (program.mass or 1.0))) - others[j if by_rows else i]
     best = cells.row_max(worth) if by_rows else cells.column_max(worth)
     return np.nan_to_num(best if isinstance(cells, Grid) else best[lines], neginf=0.0)
-
-
-def part(table: Plan, rows: Array, columns: Array) -> Plan:
-    """The data in the rows and columns that two masks keep."""
-    cells, data = table
-    n, m = int(rows.sum()), int(columns.sum())
-    if isinstance(cells, Grid):
-        return Plan(Grid(n, m), data[np.ix_(rows, columns)])
-    keep = rows[cells.i] & columns[cells.j]
-    return Plan(Listed(n, m, (np.cumsum(rows) - 1)[cells.i[keep]], (np.cumsum(columns) - 1)[cells.j[keep]]), data[keep])
-
-
-def _renumbered(term: Term | None, rows: Array, columns: Array) -> Term | None:
-    if term is None:
-        return None
-    entropic = term.entropic and Entropic(term.entropic.eta, term.entropic.rows[rows], term.entropic.columns[columns])
-    return Term(lambda i, j: term.at(rows[i], columns[j]), entropic)

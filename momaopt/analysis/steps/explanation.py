@@ -13,7 +13,7 @@ from momaopt.analysis.steps.starts import STARTS, Allocation, allocate
 from momaopt.analysis.steps.tableau import Tableau
 from momaopt.certificates.infeasibility import explain_infeasibility
 from momaopt.errors import InputError, require_choice
-from momaopt.problems.base import Problem
+from momaopt.problems.base import Problem, statement_of
 from momaopt.problems.kinds import MomaProblem
 from momaopt.problems.regularizers import program_of
 
@@ -25,7 +25,12 @@ class Explanation:
     """The steps to the optimum. Print it, or call `to_markdown` or `to_latex`.
 
     Attributes:
+        start: the name of the starting rule.
         steps: a `Step` for each tableau. The first holds the starting plan, and the last the optimum.
+
+    >>> import momaopt as mo
+    >>> explain(mo.TransportProblem([[6, 4], [3, 5]], [10, 20], [15, 15], sense="min")).objective
+    Fraction(110, 1)
     """
 
     start: str
@@ -35,6 +40,7 @@ class Explanation:
 
     @property
     def objective(self) -> Fraction:
+        """The optimal objective, exactly."""
         return self.steps[-1].objective.plain
 
     @property
@@ -48,10 +54,21 @@ class Explanation:
         return narrate(self._tableau, STARTS[self.start], self._allocations, self.steps)
 
     def to_markdown(self) -> str:
+        """The steps as Markdown, with a table for each tableau.
+
+        >>> import momaopt as mo
+        >>> "|" in explain(mo.TransportProblem([[6, 4], [3, 5]], [10, 20], [15, 15], sense="min")).to_markdown()
+        True
+        """
         return markup.as_markdown(self._blocks())
 
     def to_latex(self) -> str:
-        """A whole document."""
+        """The steps as a whole LaTeX document.
+
+        >>> import momaopt as mo
+        >>> explain(mo.TransportProblem([[6, 4], [3, 5]], [10, 20], [15, 15], sense="min")).to_latex()[:14]
+        '\\\\documentclass'
+        """
         return markup.as_latex(self._blocks())
 
     def __repr__(self) -> str:
@@ -63,7 +80,9 @@ class Explanation:
 def explain(problem: Problem, start: str = "northwest") -> Explanation:
     """Solve a small transport problem by hand: a starting rule, then the u-v method, a tableau at a time.
 
-    ``start`` is ``"northwest"``, ``"least-cost"`` or ``"vogel"``.
+    Args:
+        problem: a `TransportProblem` without capacities, of at most 900 cells.
+        start: the starting rule: ``"northwest"``, ``"least-cost"`` or ``"vogel"``.
 
     >>> from momaopt import TransportProblem
     >>> problem = TransportProblem([[6, 4], [3, 5]], [10, 20], [15, 15], sense="min")
@@ -83,5 +102,5 @@ def explain(problem: Problem, start: str = "northwest") -> Explanation:
     steps = list(improve(tableau, {cell: amount for cell, amount, _ in allocations}))
     if steps[-1].objective.big:
         rounded = InputError("In exact arithmetic the sums just miss being feasible. Give them with fewer digits.")
-        raise explain_infeasibility(problem) or rounded
+        raise explain_infeasibility(statement_of(problem)) or rounded
     return Explanation(start, steps, tableau, allocations)

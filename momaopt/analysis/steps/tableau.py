@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from momaopt.arrays.rounding import EPSILON
 from momaopt.problems.base import Problem
+from momaopt.tolerances import EPSILON
 
 Cell = tuple[int, int]
 

@@ -15,11 +15,12 @@ barrier. So every cell has room in proportion to its barrier, and z and w stay b
 import numpy as np
 
 from momaopt.arrays.cells import Array, Plan, gather
-from momaopt.arrays.rounding import EPSILON, ExactDuals, two_sum
+from momaopt.arrays.rounding import ExactDuals, two_sum
+from momaopt.problems.program import Program
 from momaopt.run import Run
 from momaopt.solvers.interior.elimination import Solver, factorized
 from momaopt.standard.flow import network_of
-from momaopt.standard.form import Form
+from momaopt.tolerances import EPSILON
 
 MOST_STEPS = 500
 # No barrier falls below this share of where it started. By then its cell is settled to the last digit.
@@ -31,9 +32,8 @@ CENTRALITY = 10.0
 class Path:
     """A point near the central path, on some cells of a form. ``gap`` is t - level(x)."""
 
-    def __init__(self, form: Form, positions: Array, feasible: Plan, duals: ExactDuals, tolerance: float) -> None:
+    def __init__(self, form: Program, positions: Array, feasible: Plan, duals: ExactDuals, tolerance: float) -> None:
         """Start with every cell on its own path, under duals that cover the gains. The sums are not yet met."""
-        assert form.curve is not None
         self.form, self.tolerance, self.base = form, tolerance, duals
         self.cells = form.cells if len(positions) == form.cells.size else form.cells.at(positions)
         i, j = self.cells.i, self.cells.j
@@ -109,7 +109,7 @@ class Path:
             if run.exhausted or not np.isfinite(error) or (error < self.tolerance / 10 and (off == empty | full).all()):
                 break
             self._step(stiffness)
-            run.record("interior point", run.etas[-1] if run.etas else 1.0, error)
+            run.record("interior point", run.eta, error)
         x = np.where(full, self.capacity, np.minimum(self.x, self.capacity))
         return Plan(self.cells, np.where(empty, np.fmin(self.curve.amount(self.gap + self.level) * self.concave, x), x))
 

@@ -3,16 +3,15 @@
 import numpy as np
 
 from momaopt.arrays.cells import Array, Block, Grid, union
-from momaopt.problems.program import Answer
+from momaopt.problems.program import Answer, Program
 from momaopt.run import Run
 from momaopt.solvers.interior.path import Path
-from momaopt.standard.form import Form
 
 # A table of up to so many cells is taken whole. A larger one starts with the best few cells of each line.
 WHOLE_TABLE, CELLS_PER_LINE = 100_000, 30
 
 
-def solve(form: Form, linear: Answer, guess: Answer, run: Run) -> Answer:
+def solve(form: Program, linear: Answer, guess: Answer, run: Run) -> Answer:
     """The optimum of a concave form, given that of its linear part, and a guess that helps to choose the cells."""
     assert linear.exact is not None
     held = linear.plan.used()[0]
@@ -29,7 +28,7 @@ def solve(form: Form, linear: Answer, guess: Answer, run: Run) -> Answer:
         positions = union(union(positions, more), _best_cells(form, answer))
 
 
-def _best_cells(form: Form, answer: Answer) -> Array:
+def _best_cells(form: Program, answer: Answer) -> Array:
     """The positions of the cells that are among the best of their row or column. Ties are spread at random."""
     cells, lam, mu = form.cells, answer.row_duals, answer.column_duals
     if not isinstance(cells, Grid) or cells.size <= WHOLE_TABLE or min(cells.n, cells.m) <= 2 * CELLS_PER_LINE:
@@ -42,12 +41,11 @@ def _best_cells(form: Form, answer: Answer) -> Array:
     return np.flatnonzero(chosen)
 
 
-def _wanted(form: Form, answer: Answer, tolerance: float) -> Array:
+def _wanted(form: Program, answer: Answer, tolerance: float) -> Array:
     """The positions of the cells that would carry enough for all such cells of a line to matter."""
     cells, share = form.cells, 0.01 * min(tolerance, 1e-6) / max(form.cells.n, form.cells.m)
 
     def test(block: Block) -> Array:
-        assert form.curve is not None
         i, j = block.i, block.j
         level = form.curve(i, j).level(share * np.minimum(form.row_sums[i], form.column_sums[j]))
         reduced = form.gain[block.part] - answer.row_duals[i] - answer.column_duals[j]

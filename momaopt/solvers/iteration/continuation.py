@@ -7,14 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from momaopt.arrays.cells import Array, Grid, Listed, Plan
-from momaopt.problems.program import Answer
+from momaopt.problems.program import Answer, Program
+from momaopt.problems.terms import Term
 from momaopt.run import Run, Start
 from momaopt.solvers.iteration.entropic import Depth, entropic_point
 from momaopt.solvers.iteration.general import general_point
 from momaopt.solvers.iteration.newton import Newton
-from momaopt.solvers.iteration.point import Point, Table
+from momaopt.solvers.iteration.point import Point
 from momaopt.solvers.iteration.working_set import Stage
-from momaopt.standard.form import Form
 
 # The first stage's eta as a share of the spread, and the most that eta falls in a stage.
 FIRST_STAGE, FACTOR = 0.01, 5.0
@@ -35,22 +35,38 @@ class Outcome(NamedTuple):
     converged: bool
 
 
-def iterate(form: Form, run: Run, start: Start | None) -> Outcome:
+def iterate(form: Program, run: Run, start: Start | None) -> Outcome:
     """Solve a concave form, or give up once a stage has taken too long."""
-    table = Table.of(form)
-    if table.cells.m == 0:
-        assert table.floor is not None
-        return Outcome(Answer(Plan(form.cells, np.zeros(form.gain.shape)), table.floor, np.zeros(1)), True)
-    stages = _entropic if form.eta is not None and form.capacity is None else _general
-    point, converged = stages(form, table, Newton(table, run), run.tolerance / 2, start)
-    lam, mu, (cells, amounts) = point.lam, point.mu, point.plan()
-    if form.dummy:
-        mu = np.append(mu, 0.0)
-        if isinstance(cells, Grid):
-            cells, amounts = form.cells, np.column_stack([amounts, np.zeros(cells.n)])
-        else:
-            cells = Listed(cells.n, cells.m + 1, cells.i, cells.j)
-    return Outcome(Answer(Plan(cells, amounts), lam, mu), converged)
+    if not form.dummy:
+        point, converged = _stages(form, run, form.profile.columns if start is None else start.column_duals, start)
+        return Outcome(Answer(point.plan(), point.lam, point.mu), converged)
+    # The cells of the dummy column are linear. With its dual at zero, they come down to a floor under each lambda.
+    n, m, mu = form.cells.n, form.cells.m - 1, form.profile.columns if start is None else start.column_duals
+    rows, real = np.ones(n, bool), np.arange(m + 1) < m
+    (cells, gain), (slack, slack_gain) = (Plan(form.cells, form.gain).part(rows, part) for part in (real, ~real))
+    if not m:
+        return Outcome(
+            Answer(Plan(form.cells, np.zeros(form.gain.shape)), slack.row_max(slack_gain), np.zeros(1)), True
+        )
+    inner = replace(
+        form,
+        cells=cells,
+        gain=gain,
+        column_sums=form.column_sums[:m],
+        capacity=None if form.capacity is None else Plan(form.cells, form.capacity).part(rows, real).amounts,
+        dummy=False,
+        slack_gain=slack.row_max(slack_gain),
+    )
+    point, converged = _stages(inner, run, mu[:m] - mu[m], start)
+    lam, mu, (cells, amounts) = point.lam, np.append(point.mu, 0.0), point.plan()
+    if isinstance(cells, Grid):
+        return Outcome(Answer(Plan(form.cells, np.column_stack([amounts, np.zeros(n)])), lam, mu), converged)
+    return Outcome(Answer(Plan(Listed(n, m + 1, cells.i, cells.j), amounts), lam, mu), converged)
+
+
+def _stages(program: Program, run: Run, mu: Array, start: Start | None) -> tuple[Point, bool]:
+    stages = _entropic if program.eta is not None and program.capacity is None else _general
+    return stages(program, Newton(program, run), run.tolerance / 2, mu, start)
 
 
 def ladder(first: float, last: float) -> list[float]:
@@ -66,27 +82,23 @@ def _predicted(solved: list[tuple[float, Array]], width: float) -> Array:
     return (last_mu - older_mu) * ((width - last) / (last - older))
 
 
-def _first_width(table: Table) -> float:
+def _first_width(program: Program) -> float:
     """A stage at which each line still has several cells in play."""
-    return table.spread * max(FIRST_STAGE, min(0.3, max(table.cells.n, table.cells.m) / table.cells.size))
+    return program.profile.spread * max(
+        FIRST_STAGE, min(0.3, max(program.cells.n, program.cells.m) / program.cells.size)
+    )
 
 
-def _first_duals(form: Form, table: Table, start: Start | None) -> Array:
+def _entropic(program: Program, newton: Newton, goal: float, mu: Array, start: Start | None) -> tuple[Point, bool]:
+    assert program.eta is not None
+    first = _first_width(program)
     if start is not None:
-        return start.column_duals[: table.cells.m] - (start.column_duals[-1] if form.dummy else 0.0)
-    return form.profile.columns[: table.cells.m] - (form.profile.columns[-1] if form.dummy else 0.0)
-
-
-def _entropic(form: Form, table: Table, newton: Newton, goal: float, start: Start | None) -> tuple[Point, bool]:
-    assert form.eta is not None
-    first = _first_width(table)
-    if start is not None:
-        first = min(first, FACTOR**2 * form.eta if start.eta is None else start.eta / 2)
-    etas = ladder(first, form.eta)
-    lightness = -np.log(table.column_sums / table.column_sums.max())
-    mu = _first_duals(form, table, start) + (0.0 if start and start.eta else etas[0] * lightness)
+        first = min(first, FACTOR**2 * program.eta if start.eta is None else start.eta / 2)
+    etas = ladder(first, program.eta)
+    lightness = -np.log(program.column_sums / program.column_sums.max())
+    mu = mu + (0.0 if start and start.eta else etas[0] * lightness)
     # All the cells left out of a line, together, stay below the tolerance.
-    full = math.log(max(table.cells.n, table.cells.m) / goal)
+    full = math.log(max(program.cells.n, program.cells.m) / goal)
     stage_depth = Depth(min(full, STAGE_DEPTH - math.log(STAGE_GOAL)), 0.0)
     last_depth = Depth(full, full)
     solved: list[tuple[float, Array]] = []
@@ -98,7 +110,7 @@ def _entropic(form: Form, table: Table, newton: Newton, goal: float, start: Star
         is_last = eta == etas[-1]
         depth, stage_goal = (last_depth, goal) if is_last else (stage_depth, max(STAGE_GOAL, goal))
         while True:
-            point = entropic_point(table, mu, eta, depth, kernel)
+            point = entropic_point(program, mu, eta, depth, kernel)
             point, converged = newton.converge(point, eta, stage_goal)
             kernel, mu = point.kernel, point.mu
             if converged and (not depth.least or kernel.depth_at(point.lam, mu, eta) >= depth.least):
@@ -109,17 +121,22 @@ def _entropic(form: Form, table: Table, newton: Newton, goal: float, start: Star
     return point, converged
 
 
-def _general(form: Form, table: Table, newton: Newton, goal: float, start: Start | None) -> tuple[Point, bool]:
-    assert form.curve is not None
-    last = Stage(table, form.curve, form.eta, 0.0, goal)
+def _general(program: Program, newton: Newton, goal: float, mu: Array, start: Start | None) -> tuple[Point, bool]:
+    last = Stage(program, 0.0, goal)
     narrowest = min(float(widths.min()) for widths in last.line_widths)
-    eta, first = newton.run.etas[-1] if newton.run.etas else 1.0, _first_width(table)
-    if start is None and form.eta is not None:
-        start = _without_capacities(form, table, newton, ladder(first, narrowest)[0], eta / narrowest)
+    eta, first = newton.run.eta, _first_width(program)
+    if start is None and program.eta is not None:
+        # In the first stage of entropy nearly every cell is in play and few are full, so a kernel takes it far faster.
+        width = ladder(first, narrowest)[0]
+        uncapped = replace(program, capacity=None, term=Term.entropy(width, program.cells.n, program.cells.m))
+        rough, converged = _entropic(uncapped, newton, STAGE_GOAL, mu, None)
+        if converged:
+            first, mu = min(first, width / 4), rough.mu
+        del rough
     if start is not None:
         first = min(first, narrowest * (FACTOR**2 if start.eta is None else start.eta / eta / 2))
     widths = ladder(first, narrowest)
-    mu, sharpness = _first_duals(form, table, start), FIRST_SHARPNESS if last.opens else 1.0
+    sharpness = FIRST_SHARPNESS if last.opens else 1.0
     solved: list[tuple[float, Array]] = []
     depths: list[tuple[float, Array]] = []
     for width in widths:
@@ -128,7 +145,7 @@ def _general(form: Form, table: Table, newton: Newton, goal: float, start: Start
         mu = mu + _predicted(solved, width) if len(solved) > 1 else mu
         lam, margin = _row_duals(stage, width, mu, depths), MARGIN * sharpness
         newton.begin_stage()
-        if narrowest < NARROWEST * table.spread:
+        if narrowest < NARROWEST * program.profile.spread:
             return general_point(stage, lam, mu, margin), False
         while True:
             point = None  # The last working set goes before the next one comes.
@@ -147,21 +164,15 @@ def _general(form: Form, table: Table, newton: Newton, goal: float, start: Start
     return point, converged
 
 
-def _without_capacities(form: Form, table: Table, newton: Newton, width: float, eta_by_width: float) -> Start | None:
-    """The first stage of entropy. Nearly every cell is in play and few are full, so a kernel takes it far faster."""
-    point, converged = _entropic(replace(form, eta=width), replace(table, capacity=None), newton, STAGE_GOAL, None)
-    return Start(point.lam, np.append(point.mu, [0.0] * form.dummy), eta_by_width * width / 2) if converged else None
-
-
 def _row_duals(stage: Stage, width: float, mu: Array, depths: list[tuple[float, Array]]) -> Array:
     """A guess at lambda, from how far below its best cell's opening it lay in the stages before."""
-    table = stage.table
-    rows = np.arange(table.cells.n), np.zeros(table.cells.n, int)
-    opening = np.nan_to_num(stage.curve(*rows).level(np.zeros(table.cells.n)), neginf=0.0)
+    program = stage.program
+    rows = np.arange(program.cells.n), np.zeros(program.cells.n, int)
+    opening = np.nan_to_num(program.curve(*rows).level(np.zeros(program.cells.n)), neginf=0.0)
     if len(depths) > 1:
         depth = depths[-1][1] + _predicted(depths, width)
     elif depths:
         depth = depths[0][1] * (width / depths[0][0]) ** (0.5 if stage.opens else 1.0)
     else:
-        depth = (stage.level(*rows, table.row_sums / 2) - opening) * (FIRST_SHARPNESS if stage.opens else 1.0)
-    return np.nan_to_num(table.cells.best_in_rows(table.gain, mu) - opening - depth, posinf=0.0, neginf=0.0)
+        depth = (stage.level(*rows, program.row_sums / 2) - opening) * (FIRST_SHARPNESS if stage.opens else 1.0)
+    return np.nan_to_num(program.cells.best_in_rows(program.gain, mu) - opening - depth, posinf=0.0, neginf=0.0)

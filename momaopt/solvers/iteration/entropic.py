@@ -10,10 +10,10 @@ import numpy as np
 from momaopt.arrays import threads
 from momaopt.arrays.cells import Array, Block, Cells, Grid, Listed, Plan, pick
 from momaopt.arrays.products import Bands
-from momaopt.solvers.iteration.point import Curvature, Table
+from momaopt.problems.program import Program
+from momaopt.solvers.iteration.point import Curvature
+from momaopt.tolerances import LEAST_EXPONENT
 
-# Exponents stop here: subnormal numbers are slow, and so would be the products of two such entries.
-FAINTEST = -200.0
 # A dense kernel stays accurate while log v ranges over no more than this.
 DENSE_RANGE = 60.0
 # A kernel is made this much deeper than asked, to leave the duals room to move; and is trusted this far regardless.
@@ -30,7 +30,7 @@ class Kernel:
     than exp(-depth) times the smaller of their two sums.
     """
 
-    table: Table
+    program: Program
     eta: float
     lam: Array
     mu: Array
@@ -38,7 +38,7 @@ class Kernel:
     data: Array
     depth: float
     gain: Array  # of these cells
-    source: "Kernel | None" = None  # the kernel, made from the whole table, that this one was thinned from
+    source: "Kernel | None" = None  # the kernel, made from the whole program, that this one was thinned from
 
     @cached_property
     def bands(self) -> Bands:
@@ -47,16 +47,16 @@ class Kernel:
     @cached_property
     def ceiling(self) -> Array | None:
         """The largest u that the floor under lambda allows."""
-        floor = self.table.floor
-        return None if floor is None else np.exp(np.minimum((self.lam - floor) / self.eta, -FAINTEST))
+        floor = self.program.slack_gain
+        return None if floor is None else np.exp(np.minimum((self.lam - floor) / self.eta, -LEAST_EXPONENT))
 
     def depth_at(self, lam: Array, mu: Array, eta: float) -> float:
         """The depth that these cells are sure to cover at other duals and another eta."""
         if self.depth == np.inf:
             return np.inf
         rise = (self.lam - lam).max() + (self.mu - mu).max()
-        heaviest = np.log(min(self.table.row_sums.max(), self.table.column_sums.max()))
-        lightest = np.log(min(self.table.row_sums.min(), self.table.column_sums.min()))
+        heaviest = np.log(min(self.program.row_sums.max(), self.program.column_sums.max()))
+        lightest = np.log(min(self.program.row_sums.min(), self.program.column_sums.min()))
         return (self.eta * self.depth - rise + min((eta - self.eta) * x for x in (heaviest, lightest))) / eta
 
 
@@ -72,7 +72,7 @@ class EntropicPoint:
         ceiling = kernel.ceiling
 
         def fit(rows: slice, pull: Array) -> Array:
-            u = np.divide(kernel.table.row_sums[rows], pull, out=self.u[rows])
+            u = np.divide(kernel.program.row_sums[rows], pull, out=self.u[rows])
             return u if ceiling is None else np.minimum(u, ceiling[rows], out=u)
 
         self.achieved = self.v * kernel.bands.round_trip(self.v, fit)
@@ -95,11 +95,11 @@ class EntropicPoint:
         return type(self)(self.kernel, self.log_v - step / max(self.kernel.eta, np.abs(step).max() / DENSE_RANGE))
 
     def column_step(self) -> Array:
-        return self.kernel.eta * np.log(self.achieved / self.kernel.table.column_sums)
+        return self.kernel.eta * np.log(self.achieved / self.kernel.program.column_sums)
 
     def curvature(self) -> Curvature:
         kernel, eta = self.kernel, self.kernel.eta
-        yielding = eta / kernel.table.row_sums
+        yielding = eta / kernel.program.row_sums
         if kernel.ceiling is not None:
             yielding = np.where(self.u < kernel.ceiling, yielding, 0.0)
         return Curvature(
@@ -125,103 +125,103 @@ class Depth(NamedTuple):
     least: float
 
 
-def entropic_point(table: Table, mu: Array, eta: float, depth: Depth, last: Kernel | None) -> EntropicPoint:
+def entropic_point(program: Program, mu: Array, eta: float, depth: Depth, last: Kernel | None) -> EntropicPoint:
     """The point at mu, on a new kernel that takes over what it can of the last."""
-    point = EntropicPoint(kernel := _kernel(table, mu, eta, depth, last), np.zeros(len(mu)))
+    point = EntropicPoint(kernel := _kernel(program, mu, eta, depth, last), np.zeros(len(mu)))
     for _ in range(3):
-        starved = ~(point.achieved > table.column_sums * np.exp(-min(DENSE_RANGE, max(kernel.depth, LEAST_DEPTH))))
+        starved = ~(point.achieved > program.column_sums * np.exp(-min(DENSE_RANGE, max(kernel.depth, LEAST_DEPTH))))
         if not starved.any():
             break
         # No multiple of an empty column will do, so give its best cell the column's sum.
-        best = _best_in_columns(table, kernel.lam, starved) - eta * np.log(table.column_sums)
-        kernel = _kernel(table, np.where(starved, best, kernel.mu), eta, depth, kernel)
+        best = _best_in_columns(program, kernel.lam, starved) - eta * np.log(program.column_sums)
+        kernel = _kernel(program, np.where(starved, best, kernel.mu), eta, depth, kernel)
         point = EntropicPoint(kernel, np.zeros(len(mu)))
     return point
 
 
-def _best_in_columns(table: Table, lam: Array, wanted: Array) -> Array:
-    if isinstance(table.cells, Listed):
-        return table.cells.column_max(table.gain - lam[table.cells.i])
+def _best_in_columns(program: Program, lam: Array, wanted: Array) -> Array:
+    if isinstance(program.cells, Listed):
+        return program.cells.column_max(program.gain - lam[program.cells.i])
     best, columns = np.zeros(len(wanted)), np.flatnonzero(wanted)
-    best[columns] = np.max(table.cells.map(lambda b: (table.gain[b.part, columns] - lam[b.i]).max(axis=0)), axis=0)
+    best[columns] = np.max(program.cells.map(lambda b: (program.gain[b.part, columns] - lam[b.i]).max(axis=0)), axis=0)
     return best
 
 
-def _kernel(table: Table, mu: Array, eta: float, depth: Depth, last: Kernel | None) -> Kernel:
+def _kernel(program: Program, mu: Array, eta: float, depth: Depth, last: Kernel | None) -> Kernel:
     deep = depth.wanted + SPARE_DEPTH
     if last is not None and isinstance((source := last.source or last).cells, Listed):
-        lam = _row_duals(table, source.cells.best_in_rows(source.gain, mu), eta, slice(None))
+        lam = _row_duals(program, source.cells.best_in_rows(source.gain, mu), eta, slice(None))
         if (covered := source.depth_at(lam, mu, eta)) >= depth.least:
-            kernel = _thinned(table, source.cells, source.gain, lam, mu, eta, deep)
+            kernel = _thinned(program, source.cells, source.gain, lam, mu, eta, deep)
             return replace(kernel, depth=min(covered, deep), source=source)
-    if isinstance(table.cells, Listed):
-        lam = _row_duals(table, table.cells.best_in_rows(table.gain, mu), eta, slice(None))
-        return _thinned(table, table.cells, table.gain, lam, mu, eta, deep)
-    if table.cells.size > SMALL_TABLE:
-        sample = slice(None, None, max(1, table.cells.n // 16))
-        if _matters(table, eta, deep)(_reduced(table, mu, eta, sample)[0], sample).mean() < DENSE_SHARE:
-            return _sparse(table, mu, eta, deep)
-    spare = last.data if last is not None and isinstance(last.cells, Grid) else np.empty_like(table.gain)
-    return _dense(table, mu, eta, spare)
+    if isinstance(program.cells, Listed):
+        lam = _row_duals(program, program.cells.best_in_rows(program.gain, mu), eta, slice(None))
+        return _thinned(program, program.cells, program.gain, lam, mu, eta, deep)
+    if program.cells.size > SMALL_TABLE:
+        sample = slice(None, None, max(1, program.cells.n // 16))
+        if _matters(program, eta, deep)(_reduced(program, mu, eta, sample)[0], sample).mean() < DENSE_SHARE:
+            return _sparse(program, mu, eta, deep)
+    spare = last.data if last is not None and isinstance(last.cells, Grid) else np.empty_like(program.gain)
+    return _dense(program, mu, eta, spare)
 
 
-def _row_duals(table: Table, best: Array, eta: float, rows: slice) -> Array:
+def _row_duals(program: Program, best: Array, eta: float, rows: slice) -> Array:
     """The lambda at which each row's best cell would carry the whole row."""
-    lam = best - eta * np.log(table.row_sums[rows])
-    return lam if table.floor is None else np.maximum(lam, table.floor[rows])
+    lam = best - eta * np.log(program.row_sums[rows])
+    return lam if program.slack_gain is None else np.maximum(lam, program.slack_gain[rows])
 
 
-def _reduced(table: Table, mu: Array, eta: float, rows: slice, out: Array | None = None) -> tuple[Array, Array]:
-    reduced = np.subtract(table.gain[rows], mu, out=out)
-    lam = _row_duals(table, reduced.max(axis=1), eta, rows)
+def _reduced(program: Program, mu: Array, eta: float, rows: slice, out: Array | None = None) -> tuple[Array, Array]:
+    reduced = np.subtract(program.gain[rows], mu, out=out)
+    lam = _row_duals(program, reduced.max(axis=1), eta, rows)
     reduced -= lam[:, None]
     return reduced, lam
 
 
-def _matters(table: Table, eta: float, depth: float) -> Callable[[Array, slice], Array]:
+def _matters(program: Program, eta: float, depth: float) -> Callable[[Array, slice], Array]:
     """The test of whether the cells of some rows are within the depth."""
-    by_row, by_column = (eta * (np.log(sums) - depth) for sums in (table.row_sums, table.column_sums))
+    by_row, by_column = (eta * (np.log(sums) - depth) for sums in (program.row_sums, program.column_sums))
     if by_row.max() <= by_column.min() + 1.5 * eta:
         return lambda reduced, rows: reduced > np.minimum(by_row[rows], by_column.min())[:, None]
     return lambda reduced, rows: (reduced > by_row[rows, None]) | (reduced > by_column)
 
 
-def _dense(table: Table, mu: Array, eta: float, data: Array) -> Kernel:
-    faintest = np.exp(np.full(1, FAINTEST))
+def _dense(program: Program, mu: Array, eta: float, data: Array) -> Kernel:
+    faintest = np.exp(np.full(1, LEAST_EXPONENT))
 
     def fill(block: Block) -> Array:
-        part, lam = _reduced(table, mu, eta, block.part, out=data[block.part])
+        part, lam = _reduced(program, mu, eta, block.part, out=data[block.part])
         part *= 1 / eta
-        if part.min() > FAINTEST:
+        if part.min() > LEAST_EXPONENT:
             np.exp(part, out=part)
         else:
             # Taking the clamp's own value off again leaves forbidden cells at exactly zero.
-            np.exp(np.maximum(part, FAINTEST, out=part), out=part)
+            np.exp(np.maximum(part, LEAST_EXPONENT, out=part), out=part)
             part -= faintest
         return lam
 
-    return Kernel(table, eta, np.concatenate(table.cells.map(fill)), mu, table.cells, data, np.inf, table.gain)
+    return Kernel(program, eta, np.concatenate(program.cells.map(fill)), mu, program.cells, data, np.inf, program.gain)
 
 
-def _sparse(table: Table, mu: Array, eta: float, depth: float) -> Kernel:
-    matters = _matters(table, eta, depth)
+def _sparse(program: Program, mu: Array, eta: float, depth: float) -> Kernel:
+    matters = _matters(program, eta, depth)
 
     def scan(block: Block) -> tuple[Array, ...]:
-        gain = table.gain[block.part]
-        reduced, lam = _reduced(table, mu, eta, block.part, out=threads.scratch(gain))
+        gain = program.gain[block.part]
+        reduced, lam = _reduced(program, mu, eta, block.part, out=threads.scratch(gain))
         kept = np.flatnonzero(matters(reduced, block.part))
         i, j = np.divmod(kept.astype(np.int32), len(mu))
         return lam, i + block.part.start, j, pick(gain, kept), np.exp(pick(reduced, kept) / eta)
 
     kinds = (float, np.int64, np.int64, float, float)
     lam, i, j, gain, data = (
-        np.concatenate(parts, dtype=kind) for parts, kind in zip(zip(*table.cells.map(scan)), kinds)
+        np.concatenate(parts, dtype=kind) for parts, kind in zip(zip(*program.cells.map(scan)), kinds)
     )
-    return Kernel(table, eta, lam, mu, Listed(len(lam), len(mu), i, j), data, depth, gain)
+    return Kernel(program, eta, lam, mu, Listed(len(lam), len(mu), i, j), data, depth, gain)
 
 
-def _thinned(table: Table, cells: Listed, gain: Array, lam: Array, mu: Array, eta: float, depth: float) -> Kernel:
+def _thinned(program: Program, cells: Listed, gain: Array, lam: Array, mu: Array, eta: float, depth: float) -> Kernel:
     exponent = (gain - lam[cells.i] - mu[cells.j]) / eta
-    smaller = np.minimum(np.log(table.row_sums)[cells.i], np.log(table.column_sums)[cells.j])
+    smaller = np.minimum(np.log(program.row_sums)[cells.i], np.log(program.column_sums)[cells.j])
     kept = np.flatnonzero(exponent > smaller - depth)
-    return Kernel(table, eta, lam, mu, cells.at(kept), np.exp(exponent[kept]), depth, gain[kept])
+    return Kernel(program, eta, lam, mu, cells.at(kept), np.exp(exponent[kept]), depth, gain[kept])

@@ -34,7 +34,7 @@ class GeneralPoint:
         self.working, self.column_rise = working, column_rise
         row_width, self.width = stage.line_widths
         accuracy = max(0.01 * stage.goal, 1e-15, min(0.1 * error, LOOSEST_ROWS))
-        floor = -np.inf if stage.table.floor is None else stage.table.floor - working.lam
+        floor = -np.inf if stage.program.slack_gain is None else stage.program.slack_gain - working.lam
         # A row that the working set cannot fill stops at the end of its reach.
         headroom = row_rise - np.maximum(floor, -2 * working.reach[0])
 
@@ -49,7 +49,7 @@ class GeneralPoint:
             threads.run(respond, working.pieces_in(rise != tried))
             tried[:] = rise
             self.row_slopes = cells.row_sums(self.slopes)
-            miss, slope = stage.miss(stage.table.row_sums, cells.row_sums(self.amounts), self.row_slopes)
+            miss, slope = stage.miss(stage.program.row_sums, cells.row_sums(self.amounts), self.row_slopes)
             # Either the row is full or lambda rests on its floor: the smaller of the two margins is zero.
             above = (headroom + rise) / row_width
             self.resting = above < miss
@@ -70,18 +70,18 @@ class GeneralPoint:
 
     @cached_property
     def stale(self) -> bool:
-        table, (rows, columns) = self.working.stage.table, self.working.reach
+        program, (rows, columns) = self.working.stage.program, self.working.reach
         # What all the rows gain and all the columns lose changes no cell.
-        common = self.column_rise.mean() * (table.floor is None)
+        common = self.column_rise.mean() * (program.slack_gain is None)
         fallen = (self.row_rise + common < -rows).any() or (self.column_rise - common < -columns).any()
         longest = max(np.abs(self.row_rise).max(), np.abs(self.column_rise).max())
-        return bool(fallen or self._out_of_reach or longest > FAR * max(table.resolution, self.width.max()))
+        return bool(fallen or self._out_of_reach or longest > FAR * max(program.resolution, self.width.max()))
 
     @property
     def sharpness(self) -> float:
         """The change in lambda that would double a typical row, as a share of its width, if that is less than 1."""
         stage = self.working.stage
-        return float(np.fmin(np.median(stage.table.row_sums / self.row_slopes / stage.line_widths[0]), 1.0))
+        return float(np.fmin(np.median(stage.program.row_sums / self.row_slopes / stage.line_widths[0]), 1.0))
 
     def depths(self) -> Array:
         """Each row's greatest excess."""
@@ -91,18 +91,18 @@ class GeneralPoint:
     def _yielding(self) -> Array:
         # A row whose free cells are lost in the rounding of its sum must not force its lambda on them.
         stage = self.working.stage
-        rigidity = 1e-14 * stage.table.row_sums / stage.line_widths[0]
+        rigidity = 1e-14 * stage.program.row_sums / stage.line_widths[0]
         return np.where(self.resting, 0.0, 1 / (self.row_slopes + rigidity))
 
     def moved(self, step: Array) -> Self:
         cells = self.working.cells
         along = step[cells.j]
         guess = -self._yielding * cells.row_sums(self.slopes * along)
-        error = 0.1 * np.abs(self.achieved / self.working.stage.table.column_sums - 1).max() ** 2
+        error = 0.1 * np.abs(self.achieved / self.working.stage.program.column_sums - 1).max() ** 2
         return type(self)(self.working, self.excess - along, self.row_rise, self.column_rise + step, guess, error)
 
     def column_step(self) -> Array:
-        working, cells, c = self.working, self.working.cells, self.working.stage.table.column_sums
+        working, cells, c = self.working, self.working.cells, self.working.stage.program.column_sums
         lowest = -2 * working.reach[1] - self.column_rise
 
         def shortfall(step: Array) -> tuple[Array, Array]:
@@ -134,6 +134,6 @@ class GeneralPoint:
 
 def general_point(stage: Stage, lam: Array, mu: Array, margin: float) -> GeneralPoint:
     """The point at mu, on a new working set. ``lam`` is a guess."""
-    lam = lam if stage.table.floor is None else np.maximum(lam, stage.table.floor)
+    lam = lam if stage.program.slack_gain is None else np.maximum(lam, stage.program.slack_gain)
     working = WorkingSet(stage, lam, mu, margin)
     return GeneralPoint(working, working.excess, np.zeros(len(lam)), np.zeros(len(mu)), np.zeros(len(lam)), 1.0)

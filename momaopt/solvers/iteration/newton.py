@@ -9,9 +9,10 @@ import math
 import numpy as np
 
 from momaopt.arrays.cells import Array, Grid
+from momaopt.problems.program import Program
 from momaopt.run import Run
 from momaopt.solvers.iteration.direction import Directions
-from momaopt.solvers.iteration.point import AnyPoint, Point, Table
+from momaopt.solvers.iteration.point import AnyPoint, Point
 
 # The least number of steps in which the error has to halve.
 PATIENCE = 20
@@ -29,12 +30,12 @@ def criterion(achieved: Array, required: Array) -> float:
 class Newton:
     """The iteration's memory from stage to stage."""
 
-    def __init__(self, table: Table, run: Run) -> None:
-        self.sums, self.run, self.directions = table.column_sums, run, Directions()
-        self.radius, self.spread = np.full(table.cells.m, FIRST_RADIUS), table.spread
+    def __init__(self, program: Program, run: Run) -> None:
+        self.sums, self.run, self.directions = program.column_sums, run, Directions()
+        self.radius, self.spread = np.full(program.cells.m, FIRST_RADIUS), program.profile.spread
         # Many lines have long chains to settle. They also make the interior-point method a dearer way out.
-        lines = min(table.cells.n, table.cells.m)
-        self.patience = PATIENCE + (lines // 8 if isinstance(table.cells, Grid) else math.isqrt(lines))
+        lines = min(program.cells.n, program.cells.m)
+        self.patience = PATIENCE + (lines // 8 if isinstance(program.cells, Grid) else math.isqrt(lines))
         self.begin_stage()
 
     def begin_stage(self) -> None:

@@ -1,40 +1,10 @@
 """What the iteration needs to know of a problem, and of a point on the way to its solution."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import NamedTuple, Protocol, Self, TypeVar
-
-import numpy as np
 
 from momaopt.arrays.cells import Array, Cells, Plan
 from momaopt.arrays.products import Bands
-from momaopt.standard.form import Form
-from momaopt.standard.reductions import part
-
-
-@dataclass(frozen=True, eq=False)
-class Table:
-    """A form without its dummy column, whose linear cells come down to a floor under each lambda."""
-
-    cells: Cells
-    gain: Array
-    row_sums: Array
-    column_sums: Array
-    capacity: Array | None
-    floor: Array | None
-    spread: float
-    resolution: float
-
-    @staticmethod
-    def of(form: Form) -> "Table":
-        cells, scales = form.cells, (form.profile.spread, form.resolution)
-        if not form.dummy:
-            return Table(cells, form.gain, form.row_sums, form.column_sums, form.capacity, None, *scales)
-        rows, real = np.ones(cells.n, bool), np.arange(cells.m) < cells.m - 1
-        inner, gain = part(Plan(cells, form.gain), rows, real)
-        capacity = None if form.capacity is None else part(Plan(cells, form.capacity), rows, real).amounts
-        slack, floor = part(Plan(cells, form.gain), rows, ~real)
-        return Table(inner, gain, form.row_sums, form.column_sums[:-1], capacity, slack.row_max(floor), *scales)
 
 
 class Curvature(NamedTuple):

@@ -6,15 +6,15 @@ All others are left out until the duals have moved too far, and are priced once 
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from momaopt.arrays import threads
-from momaopt.arrays.cells import Array, Block, Cells, Grid, pick, union
+from momaopt.arrays.cells import Array, Block, Cells, Grid, Index, pick, union
 from momaopt.arrays.rounding import less_both
-from momaopt.problems.program import Curve
-from momaopt.solvers.iteration.point import Table
+from momaopt.problems.program import Program
+from momaopt.problems.terms import Curve
 
 # A table of up to so many cells, in all or to a line, is taken whole. So is one of which more than this share matters.
 SMALL_TABLE, FEW_PER_LINE, DENSE_SHARE = 10_000, 20, 0.5
@@ -30,29 +30,27 @@ class Stage:
     reduced gain less the level at which it opens, if that is finite.
     """
 
-    table: Table
-    curve: Callable[[Any, Any], Curve]
-    eta: float | None  # the width of every cell, if the term is plain entropy
+    program: Program
     width: float
     goal: float  # the share by which the sums may be off
 
-    def natural_width(self, i: Any, j: Any) -> Array:
-        typical = np.minimum(self.table.row_sums[i], self.table.column_sums[j]) / 2
-        width = typical * self.curve(i, j).stiffness(typical)
-        return np.where((width > 0) & (width < np.inf), width, self.table.spread)
+    def natural_width(self, i: Index, j: Index) -> Array:
+        typical = np.minimum(self.program.row_sums[i], self.program.column_sums[j]) / 2
+        width = typical * self.program.curve(i, j).stiffness(typical)
+        return np.where((width > 0) & (width < np.inf), width, self.program.profile.spread)
 
     @cached_property
     def line_widths(self) -> tuple[Array, Array]:
         """By row and by column, the width of the cell with the heaviest partner."""
-        table, i, j = self.table, np.arange(self.table.cells.n), np.arange(self.table.cells.m)
-        by_row = self.natural_width(i, np.full(len(i), np.argmax(table.column_sums)))
-        by_column = self.natural_width(np.full(len(j), np.argmax(table.row_sums)), j)
+        program, i, j = self.program, np.arange(self.program.cells.n), np.arange(self.program.cells.m)
+        by_row = self.natural_width(i, np.full(len(i), np.argmax(program.column_sums)))
+        by_column = self.natural_width(np.full(len(j), np.argmax(program.row_sums)), j)
         return np.maximum(by_row, self.width), np.maximum(by_column, self.width)
 
     @cached_property
     def opens(self) -> bool:
         """Whether cells are empty below some level, as under a quadratic term, instead of fading away."""
-        return bool(np.isfinite(self.curve(0, 0).level(np.zeros(()))))
+        return bool(np.isfinite(self.program.curve(0, 0).level(np.zeros(()))))
 
     def miss(self, required: Array, sums: Array, slopes: Array) -> tuple[Array, Array]:
         """How far sums are short, and its slope, on a scale that is nearly linear in the dual.
@@ -63,22 +61,22 @@ class Stage:
             return 2 - 2 * np.sqrt(sums / required), np.where(sums > 0, slopes / np.sqrt(sums * required), 0.0)
         return np.log(required / sums), np.where(sums > 0, slopes / sums, 0.0)
 
-    def level(self, i: Any, j: Any, amounts: Array) -> Array:
+    def level(self, i: Index, j: Index, amounts: Array) -> Array:
         """The reduced gain at which cells carry these amounts, if they are typical or the term has no opening."""
-        curve = self.curve(i, j)
+        curve = self.program.curve(i, j)
         opening = _opening(curve)
         stretch = np.fmax(1.0, self.width / (amounts * curve.stiffness(amounts)))
         return opening + (curve.level(amounts) - opening) * stretch
 
     def matters(self, lam: Array, mu: Array, margin: float) -> Array:
         """The positions of the cells that would matter to a sum if their reduced gains rose by ``margin`` widths."""
-        table, cells, (row_width, column_width) = self.table, self.table.cells, self.line_widths
-        lightest = min(table.row_sums.min(), table.column_sums.min())
+        program, cells, (row_width, column_width) = self.program, self.program.cells, self.line_widths
+        lightest = min(program.row_sums.min(), program.column_sums.min())
         trace = np.array(0.1 * self.goal / max(cells.n, cells.m) * lightest)
         lam, mu = lam - margin / 2 * row_width, mu - margin / 2 * column_width
 
         def test(block: Block) -> Array:
-            gain, curve = table.gain[block.part], self.curve(block.i, block.j)
+            gain, curve = program.gain[block.part], self.program.curve(block.i, block.j)
             bar = np.minimum(self.level(block.i, block.j, trace), _opening(curve))
             return np.subtract(gain, mu[block.j], out=threads.scratch(gain)) > lam[block.i] + bar
 
@@ -104,17 +102,17 @@ class WorkingSet:
 
     def __init__(self, stage: Stage, lam: Array, mu: Array, margin: float) -> None:
         self.stage, self.lam, self.mu = stage, lam, mu
-        table = stage.table
+        program = stage.program
         small = max(SMALL_TABLE, FEW_PER_LINE * min(len(lam), len(mu)))
-        self.positions = positions = self._chosen(margin) if table.cells.size > small else None
-        if positions is None or len(positions) > DENSE_SHARE * table.cells.size:
-            allowed = table.gain > -np.inf
+        self.positions = positions = self._chosen(margin) if program.cells.size > small else None
+        if positions is None or len(positions) > DENSE_SHARE * program.cells.size:
+            allowed = program.gain > -np.inf
             self.positions, positions, margin = None, None if allowed.all() else np.flatnonzero(allowed), np.inf
-        self.cells: Cells = table.cells
-        gain, capacity = table.gain, np.array(np.inf) if table.capacity is None else table.capacity
+        self.cells: Cells = program.cells
+        gain, capacity = program.gain, np.array(np.inf) if program.capacity is None else program.capacity
         capacity = capacity if any(capacity.strides) else np.array(capacity.flat[0])
         if positions is not None:
-            self.cells, gain = table.cells.at(positions), pick(gain, positions)
+            self.cells, gain = program.cells.at(positions), pick(gain, positions)
             capacity = pick(capacity, positions) if capacity.ndim else capacity
         i, j = self.cells.i, self.cells.j
         self.reach = [REACH * margin * width for width in stage.line_widths]
@@ -122,20 +120,19 @@ class WorkingSet:
 
         def fill(block: Block) -> None:
             reduced = less_both(gain[block.part], lam[block.i], mu[block.j])
-            np.subtract(reduced, _opening(stage.curve(block.i, block.j)), out=self.excess[block.part])
+            np.subtract(reduced, _opening(stage.program.curve(block.i, block.j)), out=self.excess[block.part])
 
         self.cells.map(fill)
         # No feasible amount comes near 4, the total being about 1; that limit only keeps overflow away.
         self.ceiling = np.minimum(capacity, 4.0)
-        self.cooling: Any = 1.0
-        if stage.eta is not None:
-            self.cooling = stage.eta / max(stage.eta, stage.width)
-        elif stage.width:
-            self.cooling = np.minimum(1.0, stage.natural_width(i, j) / stage.width)
+        # By this factor the stage widens each cell's response.
+        self.stretch = np.array(1.0 if program.eta is None else max(1.0, stage.width / program.eta))
+        if program.eta is None and stage.width:
+            self.stretch = np.maximum(1.0, stage.width / stage.natural_width(i, j))
 
     def _chosen(self, margin: float) -> Array:
         """The cells that matter, and for a line that has none, its best."""
-        table, cells = self.stage.table, self.stage.table.cells
+        program, cells = self.stage.program, self.stage.program.cells
         positions = self.stage.matters(self.lam, self.mu, margin)
         held = cells.at(positions)
         rows, columns = np.bincount(held.i, minlength=cells.n) == 0, np.bincount(held.j, minlength=cells.m) == 0
@@ -143,7 +140,7 @@ class WorkingSet:
             return positions
         others = cells.select(lambda block: rows[block.i] | columns[block.j])
         held = cells.at(others)
-        reduced = pick(table.gain, others) - self.lam[held.i] - self.mu[held.j]
+        reduced = pick(program.gain, others) - self.lam[held.i] - self.mu[held.j]
         best = rows[held.i] & (reduced == held.row_max(reduced)[held.i])
         best |= columns[held.j] & (reduced == held.column_max(reduced)[held.j])
         return union(positions, others[best & (reduced > -np.inf)])
@@ -155,8 +152,8 @@ class WorkingSet:
         return len(union(self.positions, self.stage.matters(lam, mu, 0.0))) == len(self.positions)
 
     def piece(self, part: Array | slice, i: Array, j: Array) -> Piece:
-        cooling, ceiling = (x[part] if np.ndim(x) else x for x in (self.cooling, self.ceiling))
-        return Piece(part, i, j, partial(self.stage.curve(i, j).response, cooling=cooling, ceiling=ceiling))
+        stretch, ceiling = (x[part] if np.ndim(x) else x for x in (self.stretch, self.ceiling))
+        return Piece(part, i, j, partial(self.stage.program.curve(i, j).response, stretch=stretch, ceiling=ceiling))
 
     @cached_property
     def pieces(self) -> list[Piece]:

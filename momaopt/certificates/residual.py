@@ -1,4 +1,4 @@
-"""A plan as a flow in a network: which cells can rise or fall, and at what reduced gain."""
+"""The residual network of a plan: which cells can rise or fall, and at what reduced gain."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -7,12 +7,13 @@ import numpy as np
 
 from momaopt.arrays import graphs
 from momaopt.arrays.cells import Array, Listed, Plan, gather
-from momaopt.certificates.duals import ROUNDING, SPREAD_ROUNDING, may_gain, needs_exact_duals, reduced_gains
+from momaopt.certificates.duals import may_gain, needs_exact_duals, reduced_gains
 from momaopt.problems.program import Answer, Program
+from momaopt.tolerances import ROUNDING, SPREAD_ROUNDING, SUM_ROUNDING
 
 
 @dataclass(frozen=True, eq=False)
-class Network:
+class Residual:
     """A program's allowed cells. With slack, one more column (or row) holds what is unused, and its dual is zero."""
 
     program: Program
@@ -22,7 +23,7 @@ class Network:
     reduced: Array  # gain - lambda - mu, and exactly zero where that is zero up to rounding
 
     @staticmethod
-    def of(program: Program, answer: Answer, within: float = np.inf) -> "Network":
+    def of(program: Program, answer: Answer, within: float = np.inf) -> "Residual":
         """The network under an answer's duals, of the cells whose reduced gain is above ``-within``."""
         n, m = program.cells.n, program.cells.m
         with np.errstate(all="ignore"):
@@ -40,7 +41,7 @@ class Network:
                 for data, fill in ((positions, -1), (reduced, -duals), (noise, rounding), (capacity, np.inf))
             )
         tied = np.abs(reduced) <= noise + SPREAD_ROUNDING * program.profile.spread
-        return Network(program, cells, positions, capacity, np.where(tied, 0.0, reduced))
+        return Residual(program, cells, positions, capacity, np.where(tied, 0.0, reduced))
 
     @property
     def nodes(self) -> int:
@@ -55,7 +56,7 @@ class Network:
             side = int(program.limits == "columns")
             limit = (program.row_sums, program.column_sums)[side]
             unused = limit - plan.sums()[side]
-            amounts[~real] = np.where(unused > 1e-11 * np.minimum(limit, program.mass), unused, 0.0)
+            amounts[~real] = np.where(unused > SUM_ROUNDING * np.minimum(limit, program.mass), unused, 0.0)
         return amounts
 
     def plan(self, amounts: Array) -> Plan:
