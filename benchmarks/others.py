@@ -3,6 +3,7 @@
 import subprocess
 import sys
 import time
+import warnings
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
@@ -96,6 +97,25 @@ def memory_and_growth() -> Iterator[Line]:
         )
 
 
+def obstacles() -> Iterator[Line]:
+    """Forbidden cells, and big-M values that a third of the rows cannot avoid."""
+    costs, rows, columns = make("points", 1000)
+    cornered = (np.arange(1000)[:, None] >= 667) & (np.arange(1000) >= 50)
+    scattered = np.random.default_rng(0).random(costs.shape)
+    for what, closed, value, eta in [
+        ("exact, big-M 1e308 in use", cornered, 1e308, None),
+        ("eta 0.01, big-M 1e9 in use", cornered, 1e9, 0.01),
+        ("eta 0.01, the diagonal forbidden", np.eye(1000, dtype=bool), np.inf, 0.01),
+        ("eta 0.01, 70% of the cells forbidden", scattered < 0.7, np.inf, 0.01),
+    ]:
+        with warnings.catch_warnings(action="ignore", category=mo.MomaoptWarning):
+            hard, plain = (
+                _best(solvers.ours(Instance(table, rows, columns), eta).call, 5)[0]
+                for table in (np.where(closed, value, costs), costs)
+            )
+        yield f"size 1,000, points, {what}", f"{hard:.2f} s, {hard / plain:.1f} times as long as without"
+
+
 def sparse(size: int = 100_000) -> Iterator[Line]:
     rng = np.random.default_rng(0)
     pairs = {"i": np.repeat(np.arange(size), 10), "j": rng.integers(0, size, 10 * size)}
@@ -128,4 +148,4 @@ def start_up() -> Iterator[Line]:
     )
 
 
-MEASUREMENTS = {part.__name__: part for part in (own_methods, concave, memory_and_growth, sparse, start_up)}
+MEASUREMENTS = {part.__name__: part for part in (own_methods, concave, memory_and_growth, obstacles, sparse, start_up)}

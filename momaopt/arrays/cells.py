@@ -8,12 +8,15 @@ are vectors. In both, a *position* indexes the flattened data, and the index arr
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from momaopt.arrays import threads
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 Array = NDArray[Any]
 # The number of a line, or an array of them.
@@ -177,7 +180,7 @@ class Listed(_Layout):
     def _narrow_j(self) -> Array:
         return self.j.astype(np.int32)
 
-    def matrix(self, data: Array, rows: slice) -> Any:
+    def matrix(self, data: Array, rows: slice) -> "csr_array":
         """A band of rows as a sparse matrix."""
         from scipy.sparse import csr_array
 

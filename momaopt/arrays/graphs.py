@@ -3,19 +3,32 @@
 SciPy is imported on use: together with Pyomo it doubles the start-up time, and small problems need none of this.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from momaopt.arrays.cells import Array, Listed
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+    from scipy.sparse.linalg import SuperLU
 
-def digraph(nodes: int, tails: Array, heads: Array, weights: Array | None = None) -> Any:
+
+def digraph(nodes: int, tails: Array, heads: Array, weights: Array | None = None) -> "csr_array":
     """A sparse matrix for `scipy.sparse.csgraph`, in which an arc of weight zero is still an arc."""
     from scipy.sparse import csr_array
 
     data = np.ones(len(tails)) if weights is None else weights
     return csr_array((data, (tails.astype(np.int32), heads.astype(np.int32))), shape=(nodes, nodes))
+
+
+def factorized(nodes: int, i: Array, j: Array, weights: Array, diagonal: float) -> "SuperLU":
+    """The factors of a positive definite matrix, with these weights at (i, j) and at (j, i)."""
+    from scipy.sparse.linalg import splu
+
+    each, entries = np.arange(nodes), np.concatenate([weights, weights, np.full(nodes, diagonal)])
+    matrix = digraph(nodes, np.concatenate([i, j, each]), np.concatenate([j, i, each]), entries)
+    return splu(matrix.T, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, relax=1, panel_size=1)
 
 
 def residual_arcs(cells: Listed, can_rise: Array, can_fall: Array) -> tuple[Array, Array]:
@@ -47,7 +60,7 @@ def path_cells(cells: Listed, nodes: Array) -> Array:
     return cells.positions(np.minimum(nodes[:-1], nodes[1:]), np.maximum(nodes[:-1], nodes[1:]) - cells.n)
 
 
-def shortest_path(graph: Any, start: int, end: int, directed: bool = True) -> Array | None:
+def shortest_path(graph: "csr_array", start: int, end: int, directed: bool = True) -> Array | None:
     """The nodes of a path with the fewest arcs, or None if there is no path."""
     from scipy.sparse.csgraph import breadth_first_order
 

@@ -9,6 +9,7 @@ from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -48,7 +49,7 @@ def single_threaded_blas() -> Iterator[None]:
                 limit.restore_original_limits()
 
 
-def scratch(like: Any) -> Any:
+def scratch(like: NDArray[np.float64]) -> NDArray[np.float64]:
     """This thread's one work array, shaped and ordered like a block. New memory would cost more than the work on it."""
     if not hasattr(_own, "memory") or len(_own.memory) < like.size:
         _own.memory = np.empty(like.size)

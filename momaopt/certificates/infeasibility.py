@@ -6,14 +6,13 @@ A maximum flow suggests the sets. Each is then checked against the problem's own
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from momaopt.arrays import graphs
-from momaopt.arrays.cells import Array, Listed, gather
+from momaopt.arrays.cells import Array, gather
 from momaopt.errors import InfeasibleError, listing, number
 from momaopt.problems.program import Program
 from momaopt.problems.statement import Statement
@@ -89,21 +88,10 @@ def _smallest_conflict(program: Program, tolerance: float) -> Conflict | None:
         return found
 
     sides = [by_rows for by_rows in (False, True) if program.limits != ("rows" if by_rows else "columns")]
-    suspects = chain(_single_lines(program, cells, capacity, sides), _left_short(program, sides, tolerance))
-    conflicts = [found for side, needy in suspects if (found := conflict(side, needy))]
+    conflicts = [found for side, needy in _left_short(program, sides, tolerance) if (found := conflict(side, needy))]
     clear = [found for found in conflicts if found.supply < (1 - excused) * found.need]
     shortlist = sorted(clear or conflicts, key=lambda found: found.size)[:SEEDS]
     return min(map(pruned, shortlist), key=lambda found: found.size, default=None)
-
-
-def _single_lines(program: Program, cells: Listed, capacity: Array, sides: list[bool]) -> Iterator[tuple[bool, Array]]:
-    """The rows (True) or columns (False) that are worst served, each as a set of its own."""
-    r, c = program.row_sums, program.column_sums
-    for by_rows in sides:
-        own, sums, others = (cells.i, r, c[cells.j]) if by_rows else (cells.j, c, r[cells.i])
-        served = np.bincount(own, np.minimum(capacity, others), len(sums))
-        for line in np.argsort(np.divide(served, sums, out=np.ones(len(sums)), where=sums > 0), kind="stable")[:SEEDS]:
-            yield by_rows, np.array([line])
 
 
 def _left_short(program: Program, sides: list[bool], tolerance: float) -> Iterator[tuple[bool, Array]]:

@@ -14,7 +14,7 @@ from momaopt.arrays.cells import Array, gather
 from momaopt.certificates.certificate import Certificate
 from momaopt.certificates.duals import needs_exact_duals, reduced_gains
 from momaopt.certificates.feasibility import Feasibility, check_feasibility
-from momaopt.certificates.screen import suspects
+from momaopt.certificates.screen import candidates
 from momaopt.problems.program import Answer, Program
 from momaopt.problems.spread import spread_under
 from momaopt.problems.statement import Statement
@@ -49,14 +49,11 @@ def _gaps(program: Program, answer: Answer, achieved: Feasibility, tolerance: fl
     if not program.complete:
         spread = max(spread_under(program.cells, program.gain, lam, mu, spread), 1e-5 * spread)
     background = max(SPREAD_ROUNDING * spread, EPSILON * np.sqrt(len(r) + len(c)) * program.resolution)
-    positions = suspects(program, answer, tolerance)
+    positions = candidates(program, answer, tolerance)
     cells = program.cells.at(positions)
     gain, capacity = program.gain_at(positions), program.capacity_at(positions)
     reduced, noise = reduced_gains(program, answer, gain, cells.i, cells.j)
     noise += background
-    if program.term is program.limits is program.pinned is None and (np.abs(reduced) <= noise).all():
-        # The duals cover every cell, and are tight on all that the plan uses.
-        return Gaps(0.0, 0.0, True)
     x = np.maximum(gather(plan.cells, plan.amounts, cells, 0.0), 0.0)
     typical_gain = np.abs(gain) @ x / (program.mass or 1.0)
     if program.term is not None:

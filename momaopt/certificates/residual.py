@@ -1,7 +1,7 @@
 """The residual network of a plan: which cells can rise or fall, and at what reduced gain."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from momaopt.arrays.cells import Array, Listed, Plan, gather
 from momaopt.certificates.duals import may_gain, needs_exact_duals, reduced_gains
 from momaopt.problems.program import Answer, Program
 from momaopt.tolerances import ROUNDING, SPREAD_ROUNDING, SUM_ROUNDING
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,7 +66,7 @@ class Residual:
         real = self.positions >= 0
         return Plan(self.program.cells.at(self.positions[real]), amounts[real])
 
-    def graph(self, can_rise: Array, can_fall: Array) -> Any:
+    def graph(self, can_rise: Array, can_fall: Array) -> "csr_array":
         """The residual graph; an arc's length is the reduced gain that moving along it gives up."""
         lengths = np.maximum(np.concatenate([-self.reduced[can_rise], self.reduced[can_fall]]), 0.0)
         return graphs.digraph(self.nodes, *graphs.residual_arcs(self.cells, can_rise, can_fall), lengths)

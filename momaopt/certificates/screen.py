@@ -1,4 +1,4 @@
-"""One pass over all cells, for the few whose gap may not be zero."""
+"""Pricing for the certificate: one pass over all cells, for the few whose gap may not be zero."""
 
 from collections.abc import Callable
 
@@ -9,18 +9,20 @@ from momaopt.arrays.cells import Array, Block, Grid, gather, union
 from momaopt.certificates.duals import may_gain, needs_exact_duals
 from momaopt.problems.program import Answer, Program
 from momaopt.problems.terms import Term
-from momaopt.tolerances import LIGHT
+from momaopt.tolerances import LIGHT, ROUNDING
 
 # A cell within this share of its best amount has a gap of half its square, far below any tolerance.
 AGREEMENT = 1e-8
+# A difference below this share of the mass is within rounding of any line that is judged on its own.
+TRACE = ROUNDING * LIGHT
 
 
-def suspects(program: Program, answer: Answer, tolerance: float) -> Array:
+def candidates(program: Program, answer: Answer, tolerance: float) -> Array:
     """The positions of those cells. A forbidden cell is never among them: feasibility judges that."""
     plan, lam, mu, _ = answer
     cells, gain, term = program.cells, program.gain, program.term
     if term is not None and isinstance(plan.cells, Grid):
-        differs, amounts = _disagreement(term, lam, mu, 1e-45 * program.mass), gather(*plan, cells, 0.0)
+        differs, amounts = _disagreement(term, lam, mu, TRACE * program.mass), gather(*plan, cells, 0.0)
         positions = cells.select(lambda block: differs(gain[block.part], amounts[block.part], block.i, block.j))
     else:
         held, amounts = plan.used() if term is None else plan
@@ -32,7 +34,7 @@ def suspects(program: Program, answer: Answer, tolerance: float) -> Array:
             exact = needs_exact_duals(program, answer)
             positions = union(positions, may_gain(program, answer) if exact else cells.exceeding(gain, lam, mu))
         else:
-            positions = _sparse_suspects(program, term, answer, positions, amounts, tolerance)
+            positions = _sparse_candidates(program, term, answer, positions, amounts, tolerance)
     return positions if program.complete else positions[program.gain_at(positions) > -np.inf]
 
 
@@ -52,33 +54,27 @@ def _disagreement(term: Term, lam: Array, mu: Array, trace: float) -> Callable[[
             np.exp(work if work.min(initial=0.0) > -700 else np.maximum(work, -700.0, out=work), out=work)
         np.abs(np.subtract(work, amounts, out=work), out=work)
         work *= 1 / AGREEMENT
-        if not (doubtful := ~(work <= amounts)).any():
-            return doubtful
-        return doubtful & ~(work <= trace / AGREEMENT)
+        return ~(work <= amounts) & ~(work <= trace / AGREEMENT)
 
     return differs
 
 
-def _sparse_suspects(
+def _sparse_candidates(
     program: Program, term: Term, answer: Answer, held: Array, amounts: Array, tolerance: float
 ) -> Array:
     """The plan's own cells that differ, and the others that would carry more than a trace."""
     lam, mu = answer.row_duals, answer.column_duals
     cells, r, c = program.cells, program.row_sums, program.column_sums
-    differs = _disagreement(term, lam, mu, 1e-45 * program.mass)
+    differs = _disagreement(term, lam, mu, TRACE * program.mass)
     # All the cells of a line that would carry less than this share of their sums do not add up to the tolerance.
     share = 0.1 * min(tolerance, 1e-6) / max(cells.n, cells.m)
     lightest = min(r.min(initial=np.inf, where=r > 0), c.min(initial=np.inf, where=c > 0))
     least = np.array(share * max(lightest, LIGHT * program.mass))
-    if (entropic := term.entropic) is not None:
-        by_row, by_column = lam - entropic.rows + entropic.eta * np.log(least), mu - entropic.columns
 
     def scan(block: Block) -> Array:
         gain = program.gain[block.part]
-        if entropic is None:
-            marked = gain - mu[block.j] > lam[block.i] + term.at(block.i, block.j).level(least)
-        else:
-            marked = np.subtract(gain, by_column[block.j], out=threads.scratch(gain)) > by_row[block.i]
+        bar = lam[block.i] + term.at(block.i, block.j).level(least)
+        marked = np.subtract(gain, mu[block.j], out=threads.scratch(gain)) > bar
         own = slice(*np.searchsorted(held, [block.start, block.start + gain.size]))
         local, marked = held[own] - block.start, marked.reshape(-1)
         marked[local] = False

@@ -9,6 +9,8 @@ import momaopt as mo
 from momaopt import files
 from momaopt.cli.console import EXIT_CODES, progress
 from momaopt.cli.source import Source
+from momaopt.errors import listing
+from momaopt.methods import METHODS
 from momaopt.problems.inputs import Method
 from momaopt.problems.regularizers import Regularizer
 from momaopt.report import records, sections, terminal
@@ -25,7 +27,7 @@ MaxIterations = Annotated[int | None, typer.Option(metavar="N", help="Give up af
 TimeLimit = Annotated[float | None, typer.Option(metavar="SECONDS", help="Give up after so long.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 Report = Annotated[Path | None, typer.Option(metavar="FILE", help="Write a page with pictures: .html.")]
-METHOD_NAMES = "auto, highs, shortlist, greedy, scaling, paper or ipopt"
+METHOD_NAMES = listing(["auto", *METHODS], most=len(METHODS), last="or")
 
 
 def solve(

@@ -28,7 +28,7 @@ NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 LONGEST_CELL = 32_767
 
 
-def check_destination(path: FilePath, inputs: Iterable[Any] = (), suffixes: Iterable[str] | None = None) -> None:
+def check_destination(path: FilePath, inputs: Iterable[object] = (), suffixes: Iterable[str] | None = None) -> None:
     """Refuse a path that cannot be written, is one of ``inputs`` by any name, or has none of the ``suffixes``."""
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"Expected the path of a file to write, not {type(path).__name__}.")
@@ -65,7 +65,7 @@ def _unwritable(path: FilePath, error: Exception) -> InputError:
     return InputError(f"Cannot write {path}: {reason}. Close it if it is open, or choose another place.")
 
 
-def write_atomically(path: FilePath, data: bytes, *, inputs: Iterable[Any] = ()) -> None:
+def write_atomically(path: FilePath, data: bytes, *, inputs: Iterable[object] = ()) -> None:
     """Write a file so that, whatever happens, it holds either what it held or all of ``data``."""
     check_destination(path, inputs)
     target = Path(os.path.realpath(path))
@@ -87,7 +87,7 @@ def write_atomically(path: FilePath, data: bytes, *, inputs: Iterable[Any] = ())
 
 
 def write_table(
-    frame: pd.DataFrame, path: FilePath, *, corner: str = "plan", index: bool = True, inputs: Iterable[Any] = ()
+    frame: pd.DataFrame, path: FilePath, *, corner: str = "plan", index: bool = True, inputs: Iterable[object] = ()
 ) -> None:
     """Write a DataFrame as CSV, TSV or xlsx, by the suffix. Numbers keep every bit, and labels stay text."""
     inputs = [inputs] if isinstance(inputs, str | os.PathLike) else list(inputs)

@@ -37,7 +37,8 @@ LEGACY_STATUSES: dict[str, Status] = {
     "maxIterations": "limit",
     "maxTimeLimit": "limit",
 }
-IPOPT_ITERATIONS = 500
+# Ipopt's own default, for when the user sets no limit.
+IPOPT_ITERATIONS, NO_LIMIT = 3000, 2**31 - 1
 
 
 class Outcome(NamedTuple):
@@ -75,13 +76,14 @@ def run(
     model: Model,
     solver: str,
     seconds: float = math.inf,
-    iterations: int = 2**31 - 1,
+    iterations: int = NO_LIMIT,
     verbose: bool = False,
     options: Mapping[str, object] | None = None,
 ) -> Outcome:
     """Solve by ``"highs"`` or ``"ipopt"``, and load whatever values and duals there are."""
     if solver == "ipopt":
-        limits = {"max_iter": min(iterations, IPOPT_ITERATIONS), "max_wall_time": min(max(seconds, 1e-6), 1e19)}
+        iterations = IPOPT_ITERATIONS if iterations == NO_LIMIT else iterations
+        limits = {"max_iter": iterations, "max_wall_time": min(max(seconds, 1e-6), 1e19)}
         results = CasadiIpopt().solve(model, tee=verbose, options=limits | dict(options or {}))
         return outcome_of(results)._replace(detail=results.solver.message, iterations=results.solver.iterations)
 

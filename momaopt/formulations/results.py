@@ -81,7 +81,7 @@ def solve_model(
     if solver is None or isinstance(solver, str):
         solver = _choose(model, solver)
         seconds = math.inf if time_limit is None else positive("time_limit", time_limit)
-        iterations = 2**31 - 1 if max_iterations is None else int(positive("max_iterations", max_iterations))
+        iterations = backends.NO_LIMIT if max_iterations is None else int(positive("max_iterations", max_iterations))
         options = _highs_scaling(model, data) if solver == "highs" else {}
         outcome = backends.run(model, solver, seconds, iterations, verbose, options)
     elif time_limit is not None or max_iterations is not None:

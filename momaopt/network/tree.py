@@ -25,7 +25,7 @@ class Arcs(NamedTuple):
     tail: Array
     head: Array
     gain: Array
-    reduced: Array  # the reduced gain when `pivot` began, which stands in for the gain while it runs
+    reduced: Array  # the reduced gain when `pivot` began, to which `Tree.potential` adds the changes since
     capacity: Array
     state: Array
     cell: Array  # the position of the arc's cell in the table; -1 for an arc to or from the root
@@ -115,7 +115,7 @@ def find_entering_arc(tree: Tree, arcs: Arcs, count: int, block: int, start: int
 
 
 def find_cycle(tree: Tree, source: int, target: int) -> tuple[Array, Array]:
-    """The paths from the entering arc's two ends up to their apex, without it. A node stands for the arc above it.
+    """The paths from the entering arc's two ends up to their apex, without it. Each node names the arc above it.
 
     Flow goes down the first path, through the entering arc, and up the second.
     """

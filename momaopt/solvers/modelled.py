@@ -15,6 +15,9 @@ from momaopt.run import Run, Start
 from momaopt.solvers import scaling, shortlist
 from momaopt.tolerances import BIG_M
 
+# Ipopt needs some tens of iterations. After this many it is after digits that its scaling hides, and Newton takes over.
+IPOPT_ITERATIONS = 100
+
 
 def solve_by_highs(form: Program, run: Run) -> Answer:
     return _solve(form, run, "highs")
@@ -46,7 +49,8 @@ def _solve(form: Program, run: Run, solver: str) -> Answer:
     data = Indexed(Statement(*lines, cells, "max", gain, *sums, capacity), single_objective=False)
     with backends.interruptible():
         model = single_objective(data, curve, run.check_time)
-    outcome = backends.run(model, solver, run.seconds_left, run.iterations_left)
+    iterations = min(run.iterations_left, IPOPT_ITERATIONS) if solver == "ipopt" else run.iterations_left
+    outcome = backends.run(model, solver, run.seconds_left, iterations)
     run.record(solver, count=outcome.iterations)
 
     row_duals, column_duals = line_duals(model, data)

@@ -8,8 +8,8 @@ from momaopt.problems.program import Answer, Program
 from momaopt.problems.spread import Profile
 from momaopt.run import Run, Start
 from momaopt.solvers import shortlist
-from momaopt.solvers.interior import elimination, pricing
-from momaopt.solvers.iteration.continuation import iterate
+from momaopt.solvers.interior import column_generation, elimination
+from momaopt.solvers.iteration.epsilon_scaling import iterate
 from momaopt.tolerances import HUGE_DUALS
 
 
@@ -37,7 +37,7 @@ def solve_from(form: Program, run: Run, start: Start | None) -> Answer:
         rest, converged = iterate(reduced := replace(form, gain=gain, known_profile=known), run, None)
         if run.exhausted or (converged and not _huge(reduced, rest)):
             return Answer(rest.plan, linear.row_duals + rest.row_duals, linear.column_duals + rest.column_duals)
-    return pricing.solve(form, linear, answer or linear, run)
+    return column_generation.solve(form, linear, run)
 
 
 def _huge(form: Program, answer: Answer) -> bool:

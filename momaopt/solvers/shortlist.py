@@ -48,7 +48,7 @@ def solve_from(form: Program, run: Run, start: Start | None = None) -> Answer:
 def _first_round(form: Program, run: Run, start: Start | None) -> Simplex:
     lam, mu, spread = form.profile
     if start is not None:
-        # Duals far beyond the ordinary gains are no better a guess than the offsets, and have fewer digits to spare.
+        # Duals far beyond the ordinary gains, or not finite, are a worse guess than the offsets.
         change = np.append(start.row_duals - lam, mu - start.column_duals)
         if np.ptp(change) < BIG_M * spread:
             lam, mu = start.row_duals - change[0], start.column_duals + change[0]

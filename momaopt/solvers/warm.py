@@ -16,7 +16,7 @@ from momaopt.problems.program import Answer, Program
 from momaopt.problems.spread import Profile
 from momaopt.problems.terms import Term
 from momaopt.run import Run, Start
-from momaopt.solvers.iteration.continuation import iterate
+from momaopt.solvers.iteration.epsilon_scaling import iterate
 
 # A sample has about this share of the lines, of each side that has at least so many. A smaller table starts cold.
 SHARE, FEWEST_LINES = 1 / 3, 100

@@ -12,7 +12,9 @@ import numpy as np
 
 from momaopt.arrays import graphs
 from momaopt.arrays.cells import Array, Cells, Listed
+from momaopt.tolerances import RIDGE
 
+# A larger table is held whole only if a tenth of its cells are in the working set.
 MOST_DENSE_CELLS = 5_000_000
 # Columns that are eliminated one by one, between two products of matrices.
 PANEL = 64
@@ -26,8 +28,8 @@ def is_dense(cells: Cells) -> bool:
     return cells.n * cells.m <= max(MOST_DENSE_CELLS, 10 * cells.size)
 
 
-def factorized(cells: Cells, slopes: Array, harmless: Array) -> Solver:
-    """The solver for these slopes. A line may be left off by rounding, but by no more than is ``harmless`` to it.
+def factorized(cells: Cells, slopes: Array, negligible: Array) -> Solver:
+    """The solver for these slopes. A line may be left off by rounding, but by no more than is ``negligible`` to it.
 
     In each connected block one dual is free, and stays where it is.
     """
@@ -35,18 +37,18 @@ def factorized(cells: Cells, slopes: Array, harmless: Array) -> Solver:
         return _sparse(cells, slopes)
     n, table = cells.n, cells.dense(slopes)
     if cells.m <= n:
-        return _dense(table, harmless[n:])
-    solve = _dense(table.T, harmless[:n])
+        return _dense(table, negligible[n:])
+    solve = _dense(table.T, negligible[:n])
     return lambda wanted, noise: np.roll(solve(np.roll(wanted, -n), np.roll(noise, -n)), n)
 
 
-def _dense(table: Array, harmless: Array) -> Solver:
+def _dense(table: Array, negligible: Array) -> Solver:
     """Eliminate the rows, then the columns from the lightest up. So a block's rounding ends at its heaviest column."""
     from scipy.linalg import solve_triangular
 
     n, m = table.shape
-    order = np.argsort(harmless, kind="stable")
-    table, harmless = table[:, order], harmless[order]
+    order = np.argsort(negligible, kind="stable")
+    table, negligible = table[:, order], negligible[order]
     row_pivots = table.sum(axis=1)
     shares = table / row_pivots[:, None]
     # Row k of the links holds the weights from column k to the later ones, and column k of ``passed`` their shares.
@@ -65,7 +67,7 @@ def _dense(table: Array, harmless: Array) -> Solver:
         by_column = np.column_stack([wanted[n:][order] - by_row @ shares, noise[n:][order] + noise[:n] @ shares])
         net, rounding = substitute(by_column).T
         # A block that is off by rounding alone stays put. Moving it would throw the light lines next to it about.
-        mu = substitute(np.where(np.abs(net) > np.minimum(rounding, harmless), net / pivots, 0.0), trans="T")
+        mu = substitute(np.where(np.abs(net) > np.minimum(rounding, negligible), net / pivots, 0.0), trans="T")
         return np.append(by_row / row_pivots - shares @ mu, mu[np.argsort(order)])
 
     return solve
@@ -73,12 +75,6 @@ def _dense(table: Array, harmless: Array) -> Solver:
 
 def _sparse(cells: Listed, slopes: Array) -> Solver:
     """For a table too large to hold whole. SuperLU subtracts, so the diagonal is raised to cover its rounding."""
-    from scipy.sparse.linalg import splu
-
-    i, j, nodes = cells.i, cells.n + cells.j, np.arange(cells.n + cells.m)
-    scale = 1 / np.sqrt(np.append(cells.row_sums(slopes), cells.column_sums(slopes)))
-    weights = slopes * scale[i] * scale[j]
-    entries = np.concatenate([weights, weights, np.full(len(nodes), 1 + 1e-14)])
-    system = graphs.digraph(len(nodes), np.concatenate([i, j, nodes]), np.concatenate([j, i, nodes]), entries)
-    factor = splu(system.T, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, relax=1, panel_size=1)
+    i, j, scale = cells.i, cells.n + cells.j, 1 / np.sqrt(np.append(cells.row_sums(slopes), cells.column_sums(slopes)))
+    factor = graphs.factorized(len(scale), i, j, slopes * scale[i] * scale[j], 1 + RIDGE)
     return lambda wanted, noise: scale * factor.solve(scale * np.where(np.abs(wanted) > noise, wanted, 0.0))

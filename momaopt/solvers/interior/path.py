@@ -1,4 +1,4 @@
-"""A primal-dual interior-point method (Mehrotra 1992; Wright, *Primal-Dual Interior-Point Methods*).
+"""A primal-dual interior-point method (Wright, *Primal-Dual Interior-Point Methods*).
 
 With the reduced gain t = gain - lambda - mu and the room s = capacity - x, the central path is where the sums hold and
 
@@ -18,9 +18,9 @@ from momaopt.arrays.cells import Array, Plan, gather
 from momaopt.arrays.rounding import ExactDuals, two_sum
 from momaopt.problems.program import Program
 from momaopt.run import Run
-from momaopt.solvers.interior.elimination import Solver, factorized
+from momaopt.solvers.interior.elimination import factorized
 from momaopt.standard.flow import network_of
-from momaopt.tolerances import EPSILON
+from momaopt.tolerances import EPSILON, ROUNDING, SUM_ROUNDING, TOLERANCE
 
 MOST_STEPS = 500
 # No barrier falls below this share of where it started. By then its cell is settled to the last digit.
@@ -50,11 +50,7 @@ class Path:
         self.typical = x = most / np.maximum(np.maximum(rivals[i], rivals[form.cells.n + j]), 2)
         level = self._level(x)
         self.rise = np.zeros((2, len(sums)))  # of the duals above ``base``, with its rounding error
-        for side in (slice(form.cells.n), slice(form.cells.n, None)):
-            misfit = level + self._at_cells(self.rise[0])
-            self.rise[0, side] = -(self._sums(misfit * x) / self._sums(x))[side]
-        misfit = np.abs(level + self._at_cells(self.rise[0]))
-        width = max(form.resolution, misfit.max(), (x * self._stiffness(x)).max())
+        width = max(form.resolution, np.abs(level).max(), (x * self._stiffness(x)).max())
         self.first_barrier = width * x
         self.barrier = float(self.first_barrier.max())
 
@@ -114,40 +110,23 @@ class Path:
         return Plan(self.cells, np.where(empty, np.fmin(self.curve.amount(self.gap + self.level) * self.concave, x), x))
 
     def _step(self, stiffness: Array) -> None:
-        """Aim the further, the longer the last step was. If a bound is in the way, correct to second order."""
+        """Newton's step towards a smaller barrier. It aims the further, the longer the last step was."""
         x, s, now = self.x, self.s, self._barriers(self.barrier)
         z, w = (np.clip(y, now / (CENTRALITY * v), CENTRALITY * now / v) for y, v in ((self.z, x), (self.w, s)))
         slopes = 1 / (stiffness + z / x + w / s)
-        solve = factorized(self.cells, slopes, min(0.02 * self.tolerance, 1e-11) * self.sizes)
+        solve = factorized(self.cells, slopes, min(0.02 * self.tolerance, SUM_ROUNDING) * self.sizes)
         shrink = float(np.clip((1 - self.length) ** 2, 0.01, 0.5))
-        lower = upper = self._barriers(shrink * self.barrier)
-        missing = self._missing(lower)
-        rise, dx, reach = self._direction(solve, slopes, missing, lower, upper)
-        if reach < 1:
-            dz, dw = (lower - z * dx) / x - z, (upper + w * dx) / s - w
-            targets = lower - reach * dx * dz, upper + reach * dx * dw
-            if (corrected := self._direction(solve, slopes, missing, *targets))[2] > reach:
-                (rise, dx, reach), (lower, upper) = corrected, targets
+        target = self._barriers(shrink * self.barrier)
+        wish = slopes * (self.gap + target / x - target / s)
+        rise = solve(self._sums(wish) - self._missing(target), ROUNDING / 2 * (self.sizes + self._sums(np.abs(wish))))
+        dx = wish - slopes * self._at_cells(rise)
 
+        reach = 1 / max(-(dx / x).min(), (dx / s).max(), 0.5)
         self.length = length = min(1.0, reach * (0.99 if reach > 0.8 else 0.9))
-        self.z = np.maximum(z + length * ((lower - z * dx) / x - z), 0.01 * z)
-        self.w = np.maximum(w + length * ((upper + w * dx) / s - w), 0.01 * w)
+        self.z = np.maximum(z + length * ((target - z * dx) / x - z), 0.01 * z)
+        self.w = np.maximum(w + length * ((target + w * dx) / s - w), 0.01 * w)
         self.barrier *= 1 - length * (1 - shrink)
         self._move(length * rise, length * dx, stiffness)
-
-    def _direction(
-        self, solve: Solver, slopes: Array, missing: Array, lower: Array, upper: Array
-    ) -> tuple[Array, Array, float]:
-        """Newton's change in the duals and in x, for these barriers; and the multiple of it that reaches a bound."""
-        wish = slopes * (self.gap + lower / self.x - upper / self.s)
-        rise = solve(self._sums(wish) - missing, 8 * EPSILON * (self.sizes + self._sums(np.abs(wish))))
-        dx = wish - slopes * self._at_cells(rise)
-        left = self._sums(dx) - missing
-        if np.abs(left / self.sizes).max() > 1e-3 * self.tolerance:
-            # A steep slope magnifies the rounding of the duals. One round of refinement takes that out.
-            more = solve(left, 8 * EPSILON * self.sizes)
-            rise, dx = rise + more, dx - slopes * self._at_cells(more)
-        return rise, dx, 1 / max(-(dx / self.x).min(), (dx / self.s).max(), 0.5)
 
     def _move(self, rise: Array, dx: Array, stiffness: Array) -> None:
         """The gap follows by its changes, which keeps its digits when it is far below the duals' rounding."""
@@ -156,9 +135,4 @@ class Path:
         self.rise[1] += error
         before, self.level, slight = self.level, self._level(self.x), stiffness * dx
         self.gap -= self._at_cells(rise)
-        self.gap -= np.where(np.abs(slight) < 1e-9 * np.abs(before), slight, self.level - before)
-        if np.abs(rise).max() > 10 * self.form.resolution:
-            # A long step rounds the gap itself.
-            reduced = self.duals().reduced(self.gain, self.cells.i, self.cells.j)
-            rounding = 2 * EPSILON * (self.form.resolution + np.abs(reduced))
-            self.gap = np.where(np.abs(reduced - self.level - self.gap) > rounding, reduced - self.level, self.gap)
+        self.gap -= np.where(np.abs(slight) < TOLERANCE * np.abs(before), slight, self.level - before)

@@ -1,7 +1,8 @@
-"""Newton's direction for mu: solve (diag(W'1) + damping - W' diag(yielding) W) d = excess.
+"""Newton's direction d for mu: (diag(W'1) + damping - W' diag(W1)^-1 W) d = achieved - c, for the slopes W = dx/dt.
 
 The matrix is the Laplacian of a weighted graph on the columns. Conjugate gradients come first, being cheap while the
-graph is well connected. Once they cost more than a factorization would, a factorization takes over.
+graph is well connected. Once they cost more than a factorization would, one takes over: of the whole matrix, or of a
+*support graph* of heavy cells, as a preconditioner (Vaidya 1991).
 """
 
 from collections import deque
@@ -13,26 +14,27 @@ import numpy as np
 
 from momaopt.arrays import graphs
 from momaopt.arrays.cells import Array, Grid, Listed
-from momaopt.solvers.iteration.point import Curvature
+from momaopt.solvers.iteration.point import Hessian
+from momaopt.tolerances import RIDGE
 
 # Up to this many columns a dense solve costs less than a single iteration's overhead, and is accurate line by line.
 ALWAYS_DIRECT = 48
 # Rough costs in nanoseconds, which only choose between routes to the same answer.
 OVERHEAD, DENSE_ENTRY, SPARSE_ENTRY, FLOP, TREE_ENTRY = 25_000, 0.3, 1.5, 0.02, 100
-MOST_DIRECT_CELLS = 4_000_000
-MOST_ITERATIONS = 1000
+# No larger table is made dense, and conjugate gradients take no more steps.
+MOST_DIRECT_CELLS, MOST_ITERATIONS = 4_000_000, 1000
+# Where the slopes differ by less than this factor, as under a quadratic term, a support graph is as many times dearer.
 EVEN_SLOPES = 5.0
-# Limits on a sparse factorization: cells for each line beyond a forest, their least weight, and the width of the band.
-MORE_CELLS, LIGHTEST, WIDEST_BAND = 2, 3e-3, 2000
-
+# A support graph is a spanning forest and so many more cells, which make little fill. Their least weights follow.
+MORE_CELLS, LIGHTEST_IN_FOREST, LIGHTEST_OTHER = 2000, 1e-6, 3e-3
 # The searches of this many earlier steps, each of at most so many iterations, go into the preconditioner.
-MOST_LESSONS, LONGEST_LESSON = 5, 100
+MOST_RECYCLED, LONGEST_RECYCLED = 5, 100
 
 Preconditioner = Callable[[Array], Array]
 
 
-class Lesson(NamedTuple):
-    """Search directions of unit curvature, and their images under the matrix."""
+class Recycled(NamedTuple):
+    """Recycled Krylov directions of unit curvature, and their images under the matrix (Morales and Nocedal 2000)."""
 
     searches: Array
     images: Array
@@ -52,62 +54,61 @@ class Directions:
     """Finds the directions of one solve, and remembers which route has been needed."""
 
     def __init__(self) -> None:
-        self.hard = False
-        self.lessons: deque[Lesson] = deque(maxlen=MOST_LESSONS)
+        self.factorizing = False
+        self.recycled: deque[Recycled] = deque(maxlen=MOST_RECYCLED)
 
-    def __call__(self, curvature: Curvature, damping: Array, excess: Array, sums: Array, accuracy: float) -> Array:
+    def __call__(self, hessian: Hessian, damping: Array, excess: Array, sums: Array, forcing: float) -> Array:
         """The direction; no step at all if a factorization breaks down, as it can far from the solution."""
         try:
-            return self._solve(curvature, damping, excess, sums, accuracy)
+            return self._solve(hessian, damping, excess, sums, forcing)
         except (np.linalg.LinAlgError, RuntimeError):
             return np.zeros(len(excess))
 
-    def _solve(self, curvature: Curvature, damping: Array, excess: Array, sums: Array, accuracy: float) -> Array:
-        cells = curvature.cells
+    def _solve(self, hessian: Hessian, damping: Array, excess: Array, sums: Array, forcing: float) -> Array:
+        cells = hessian.cells
         n, m = cells.n, cells.m
         if m <= ALWAYS_DIRECT:
-            return _direct(curvature, damping, excess)
+            return _direct(hessian, damping, excess)
         iteration = OVERHEAD + cells.size * (DENSE_ENTRY if isinstance(cells, Grid) else SPARSE_ENTRY)
         direct = FLOP * m * m * (n + m) + 5 * n * m if n * m <= MOST_DIRECT_CELLS else np.inf
         tree = TREE_ENTRY * cells.size + 25 * iteration if isinstance(cells, Listed) else np.inf
-        if tree < np.inf and curvature.data.max(initial=0.0) < EVEN_SLOPES * curvature.data.min(initial=np.inf):
-            # No cell outweighs the others, as under a quadratic term, so the heaviest few say little of the whole.
+        if tree < np.inf and hessian.data.max(initial=0.0) < EVEN_SLOPES * hessian.data.min(initial=np.inf):
             tree *= EVEN_SLOPES
-        diagonal = curvature.column_sums + damping
-        iterate = partial(_conjugate_gradients, curvature, diagonal, excess, sums, accuracy)
-        if not self.hard:
-            precondition = _jacobi(curvature, damping)
-            for lesson in self.lessons:
-                precondition = lesson.improve(precondition)
+        diagonal = hessian.column_sums + damping
+        iterate = partial(_conjugate_gradients, hessian, diagonal, excess, sums, forcing)
+        if not self.factorizing:
+            precondition = _jacobi(hessian, damping)
+            for earlier in self.recycled:
+                precondition = earlier.improve(precondition)
             direction, done, steps = iterate(precondition, int(min(min(direct, tree) / iteration, MOST_ITERATIONS)))
-            # A lesson must cost less to apply than the matrix does.
-            if 2 < len(steps) < min(LONGEST_LESSON, iteration / m / 0.6):
-                self.lessons.append(Lesson(*map(np.array, zip(*steps))))
+            # Recycled directions must cost less to apply than the matrix does.
+            if 2 < len(steps) < min(LONGEST_RECYCLED, iteration / m / 0.6):
+                self.recycled.append(Recycled(*map(np.array, zip(*steps))))
             if done or min(direct, tree) == np.inf:
                 return direction
-            self.hard = True
+            self.factorizing = True
         if direct <= tree:
-            return _direct(curvature, damping, excess)
-        return iterate(_skeleton(curvature, diagonal), MOST_ITERATIONS)[0]
+            return _direct(hessian, damping, excess)
+        return iterate(_support_graph(hessian, diagonal), MOST_ITERATIONS)[0]
 
 
-def conductances(curvature: Curvature) -> Array:
+def conductances(hessian: Hessian) -> Array:
     """The graph's weights: how much a column gains when another's mu rises, the rows giving way."""
-    cells, data, _, left, right, yielding, _ = curvature
-    half = cells.dense(data) * (left * np.sqrt(yielding))[:, None]
+    cells, data, _, left, right, row_inverse, _ = hessian
+    half = cells.dense(data) * (left * np.sqrt(row_inverse))[:, None]
     half *= right
     links = half.T @ half
     np.fill_diagonal(links, 0.0)
     return links
 
 
-def _direct(curvature: Curvature, damping: Array, excess: Array) -> Array:
-    cells, data, _, left, right, yielding, _ = curvature
-    system = conductances(curvature)
+def _direct(hessian: Hessian, damping: Array, excess: Array) -> Array:
+    cells, data, _, left, right, row_inverse, _ = hessian
+    system = conductances(hessian)
     # The diagonal as the sum of its neighbours loses no digits when a column hardly touches the others.
     diagonal = damping + system.sum(axis=1)
-    if not yielding.all():
-        diagonal += right * cells.column_sums(data * (left * (yielding == 0))[cells.i])
+    if not row_inverse.all():
+        diagonal += right * cells.column_sums(data * (left * (row_inverse == 0))[cells.i])
     scale = 1 / np.sqrt(diagonal)
     system *= scale
     system *= -scale[:, None]
@@ -124,18 +125,18 @@ def _direct(curvature: Curvature, damping: Array, excess: Array) -> Array:
 
 
 def _conjugate_gradients(
-    curvature: Curvature,
+    hessian: Hessian,
     diagonal: Array,
     excess: Array,
     sums: Array,
-    accuracy: float,
+    forcing: float,
     precondition: Preconditioner,
     budget: int,
 ) -> tuple[Array, bool, list[tuple[Array, Array]]]:
     """Unlike SciPy's, these stop on each column's residual relative to its own sum."""
-    bands, right, inner = curvature.bands(), curvature.right, curvature.left**2 * curvature.yielding
+    bands, right, inner = hessian.bands(), hessian.right, hessian.left**2 * hessian.row_inverse
     direction, residual, scale = np.zeros(len(excess)), excess.copy(), 1 / sums
-    goal = accuracy * np.abs(excess * scale).max()
+    goal = forcing * np.abs(excess * scale).max()
     search = precondition(residual)
     energy = residual @ search
     steps: list[tuple[Array, Array]] = []
@@ -143,7 +144,7 @@ def _conjugate_gradients(
         image = diagonal * search - right * bands.round_trip(right * search, lambda rows, pull: inner[rows] * pull)
         if not (bend := search @ image) > 0:
             break
-        if len(steps) < LONGEST_LESSON:
+        if len(steps) < LONGEST_RECYCLED:
             steps.append((search / np.sqrt(bend), image / np.sqrt(bend)))
         direction += (energy / bend) * search
         residual -= (energy / bend) * image
@@ -155,50 +156,26 @@ def _conjugate_gradients(
     return direction, False, steps
 
 
-def _jacobi(curvature: Curvature, damping: Array) -> Preconditioner:
-    cells, data, _, left, right, yielding, diagonal = curvature
+def _jacobi(hessian: Hessian, damping: Array) -> Preconditioner:
+    cells, data, _, left, right, row_inverse, diagonal = hessian
     # Among many cells in a row, what a column gives back to itself is not worth a pass.
     if isinstance(cells, Listed) and cells.size < 40 * cells.n:
-        own = right**2 * cells.column_sums(data * data * (left**2 * yielding)[cells.i])
-        diagonal = np.maximum(diagonal - own, 1e-14 * diagonal)
+        own = right**2 * cells.column_sums(data * data * (left**2 * row_inverse)[cells.i])
+        diagonal = np.maximum(diagonal - own, RIDGE * diagonal)
     inverse = 1 / (diagonal + damping)
     return lambda residual: inverse * residual
 
 
-def _skeleton(curvature: Curvature, diagonal: Array) -> Preconditioner:
+def _support_graph(hessian: Hessian, diagonal: Array) -> Preconditioner:
     """Solve exactly on the heaviest cells, which carry nearly all the weight when eta is small."""
-    from scipy.sparse.linalg import splu
-
-    cells, data, _, left, right, yielding, _ = curvature
+    cells, data, _, left, right, row_inverse, _ = hessian
     assert isinstance(cells, Listed)
-    n, nodes = cells.n, np.arange(cells.n + cells.m)
-    scale = 1 / np.sqrt(diagonal)
-    weights = data * (left * np.sqrt(yielding))[cells.i] * (right * scale)[cells.j]
-    kept = _factorizable(cells, weights)
-    i, j, weights = cells.i[kept], n + cells.j[kept], -weights[kept]
-    entries = np.concatenate([weights, weights, np.full(len(nodes), 1 + 1e-13)])
-    system = graphs.digraph(len(nodes), np.concatenate([i, j, nodes]), np.concatenate([j, i, nodes]), entries)
-    factor = splu(system.T, permc_spec="MMD_AT_PLUS_A", diag_pivot_thresh=0.0, relax=1, panel_size=1)
-    return lambda residual: scale * factor.solve(np.append(np.zeros(n), scale * residual))[n:]
-
-
-def _factorizable(cells: Listed, weights: Array) -> Array:
-    """Heavy cells that make for little fill: a spanning forest, and more if the graph is a narrow band."""
-    from scipy.sparse.csgraph import reverse_cuthill_mckee
-
-    nodes = cells.n + cells.m
-    candidates = np.flatnonzero(weights > 1e-6)
-    if len(few := candidates[weights[candidates] > 1e-4]) <= WIDEST_BAND:
-        return few
+    n, scale = cells.n, 1 / np.sqrt(diagonal)
+    weights = data * (left * np.sqrt(row_inverse))[cells.i] * (right * scale)[cells.j]
+    candidates = np.flatnonzero(weights > LIGHTEST_IN_FOREST)
     forest = candidates[graphs.heaviest_forest(cells.at(candidates), weights[candidates])]
-    others = np.delete(np.arange(cells.size), forest)
-    for count in (min(len(others), MORE_CELLS * nodes), min(len(others), WIDEST_BAND)):
-        more = others[np.argpartition(-weights[others], count - 1)[:count]] if count else others
-        kept = np.append(forest, more[weights[more] > LIGHTEST])
-        i, j = cells.i[kept], cells.n + cells.j[kept]
-        if len(kept) - len(forest) <= WIDEST_BAND:
-            break
-        rank = np.argsort(reverse_cuthill_mckee(graphs.digraph(nodes, i, j)))
-        if np.abs(rank[i] - rank[j]).max() <= WIDEST_BAND:
-            break
-    return kept
+    others = np.setdiff1d(np.flatnonzero(weights > LIGHTEST_OTHER), forest, assume_unique=True)
+    kept = np.append(forest, others[np.argsort(-weights[others])[:MORE_CELLS]])
+    i, j, weights = cells.i[kept], n + cells.j[kept], -weights[kept]
+    factor = graphs.factorized(n + cells.m, i, j, weights, 1 + 10 * RIDGE)
+    return lambda residual: scale * factor.solve(np.append(np.zeros(n), scale * residual))[n:]

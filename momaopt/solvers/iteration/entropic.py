@@ -1,9 +1,13 @@
-"""Points for plain entropy: the amounts are u_i K_ij v_j, so that a sweep is two products with the kernel K."""
+"""Points for plain entropy: x_ij = u_i K_ij v_j, with the kernel K = exp((gain - lambda - mu) / eta).
+
+A sweep is two products with K (Sinkhorn's iteration). The duals are absorbed into the kernel whenever u or v has grown
+large, and at a small eta the kernel is *truncated* to the cells that matter (Schmitzer 2019).
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
@@ -11,7 +15,7 @@ from momaopt.arrays import threads
 from momaopt.arrays.cells import Array, Block, Cells, Grid, Listed, Plan, pick
 from momaopt.arrays.products import Bands
 from momaopt.problems.program import Program
-from momaopt.solvers.iteration.point import Curvature
+from momaopt.solvers.iteration.point import Hessian
 from momaopt.tolerances import LEAST_EXPONENT
 
 # A dense kernel stays accurate while log v ranges over no more than this.
@@ -97,13 +101,13 @@ class EntropicPoint:
     def column_step(self) -> Array:
         return self.kernel.eta * np.log(self.achieved / self.kernel.program.column_sums)
 
-    def curvature(self) -> Curvature:
+    def hessian(self) -> Hessian:
         kernel, eta = self.kernel, self.kernel.eta
-        yielding = eta / kernel.program.row_sums
+        row_inverse = eta / kernel.program.row_sums
         if kernel.ceiling is not None:
-            yielding = np.where(self.u < kernel.ceiling, yielding, 0.0)
-        return Curvature(
-            kernel.cells, kernel.data, lambda: kernel.bands, self.u / eta, self.v, yielding, self.achieved / eta
+            row_inverse = np.where(self.u < kernel.ceiling, row_inverse, 0.0)
+        return Hessian(
+            kernel.cells, kernel.data, lambda: kernel.bands, self.u / eta, self.v, row_inverse, self.achieved / eta
         )
 
     def plan(self) -> Plan:
@@ -118,40 +122,12 @@ class EntropicPoint:
         return Plan(cells, data)
 
 
-class Depth(NamedTuple):
-    """How deep a kernel should be, and the least that it must be sure of."""
-
-    wanted: float
-    least: float
-
-
-def entropic_point(program: Program, mu: Array, eta: float, depth: Depth, last: Kernel | None) -> EntropicPoint:
-    """The point at mu, on a new kernel that takes over what it can of the last."""
-    point = EntropicPoint(kernel := _kernel(program, mu, eta, depth, last), np.zeros(len(mu)))
-    for _ in range(3):
-        starved = ~(point.achieved > program.column_sums * np.exp(-min(DENSE_RANGE, max(kernel.depth, LEAST_DEPTH))))
-        if not starved.any():
-            break
-        # No multiple of an empty column will do, so give its best cell the column's sum.
-        best = _best_in_columns(program, kernel.lam, starved) - eta * np.log(program.column_sums)
-        kernel = _kernel(program, np.where(starved, best, kernel.mu), eta, depth, kernel)
-        point = EntropicPoint(kernel, np.zeros(len(mu)))
-    return point
-
-
-def _best_in_columns(program: Program, lam: Array, wanted: Array) -> Array:
-    if isinstance(program.cells, Listed):
-        return program.cells.column_max(program.gain - lam[program.cells.i])
-    best, columns = np.zeros(len(wanted)), np.flatnonzero(wanted)
-    best[columns] = np.max(program.cells.map(lambda b: (program.gain[b.part, columns] - lam[b.i]).max(axis=0)), axis=0)
-    return best
-
-
-def _kernel(program: Program, mu: Array, eta: float, depth: Depth, last: Kernel | None) -> Kernel:
-    deep = depth.wanted + SPARE_DEPTH
+def make_kernel(program: Program, mu: Array, eta: float, depth: float, least: float, last: Kernel | None) -> Kernel:
+    """The kernel at mu. It is thinned from the last one if that is sure to cover the ``least`` depth."""
+    deep = depth + SPARE_DEPTH
     if last is not None and isinstance((source := last.source or last).cells, Listed):
         lam = _row_duals(program, source.cells.best_in_rows(source.gain, mu), eta, slice(None))
-        if (covered := source.depth_at(lam, mu, eta)) >= depth.least:
+        if (covered := source.depth_at(lam, mu, eta)) >= least:
             kernel = _thinned(program, source.cells, source.gain, lam, mu, eta, deep)
             return replace(kernel, depth=min(covered, deep), source=source)
     if isinstance(program.cells, Listed):
@@ -181,8 +157,6 @@ def _reduced(program: Program, mu: Array, eta: float, rows: slice, out: Array | 
 def _matters(program: Program, eta: float, depth: float) -> Callable[[Array, slice], Array]:
     """The test of whether the cells of some rows are within the depth."""
     by_row, by_column = (eta * (np.log(sums) - depth) for sums in (program.row_sums, program.column_sums))
-    if by_row.max() <= by_column.min() + 1.5 * eta:
-        return lambda reduced, rows: reduced > np.minimum(by_row[rows], by_column.min())[:, None]
     return lambda reduced, rows: (reduced > by_row[rows, None]) | (reduced > by_column)
 
 
@@ -192,12 +166,9 @@ def _dense(program: Program, mu: Array, eta: float, data: Array) -> Kernel:
     def fill(block: Block) -> Array:
         part, lam = _reduced(program, mu, eta, block.part, out=data[block.part])
         part *= 1 / eta
-        if part.min() > LEAST_EXPONENT:
-            np.exp(part, out=part)
-        else:
-            # Taking the clamp's own value off again leaves forbidden cells at exactly zero.
-            np.exp(np.maximum(part, LEAST_EXPONENT, out=part), out=part)
-            part -= faintest
+        np.exp(np.maximum(part, LEAST_EXPONENT, out=part), out=part)
+        # Taking the clamp's own value off again leaves forbidden cells at exactly zero.
+        part -= faintest
         return lam
 
     return Kernel(program, eta, np.concatenate(program.cells.map(fill)), mu, program.cells, data, np.inf, program.gain)

@@ -1,4 +1,7 @@
-"""Points for any concave term, with bounds: x_ij = clip(F_ij(lambda_i + mu_j), 0, capacity), by root finding."""
+"""Points for any concave term, with bounds: x_ij = clip(F_ij(t_ij), 0, k_ij) on a working set.
+
+A row's sum falls as its lambda rises, so each row's equation is one in a single unknown. Likewise for the columns.
+"""
 
 from functools import cached_property
 from typing import Self
@@ -9,13 +12,12 @@ from momaopt.arrays import threads
 from momaopt.arrays.cells import Array, Plan
 from momaopt.arrays.products import Bands
 from momaopt.arrays.roots import increasing_root
-from momaopt.solvers.iteration.point import Curvature
+from momaopt.solvers.iteration.point import Hessian
 from momaopt.solvers.iteration.working_set import Piece, Stage, WorkingSet
+from momaopt.tolerances import RIDGE, ROUNDING
 
 # Steps of more than so many spreads round the excess away.
 FAR = 1e3
-# The most by which a row may miss its sum while the columns are still far off.
-LOOSEST_ROWS = 1e-3
 
 
 class GeneralPoint:
@@ -23,31 +25,24 @@ class GeneralPoint:
 
     sweep_rate = 0.03  # a sweep costs two searches for roots, and a Newton step only one
 
-    def __init__(
-        self, working: WorkingSet, excess: Array, row_rise: Array, column_rise: Array, guess: Array, error: float
-    ) -> None:
-        """Fit the rows, far more closely than the ``error`` that is expected in the columns.
-
-        The duals have risen so far above those of the working set, and lambda may rise by ``guess``.
-        """
+    def __init__(self, working: WorkingSet, excess: Array, row_rise: Array, column_rise: Array, guess: Array) -> None:
+        """Fit the rows. The duals have risen so far above the working set's, and lambda may rise by ``guess``."""
         stage, cells = working.stage, working.cells
         self.working, self.column_rise = working, column_rise
         row_width, self.width = stage.line_widths
-        accuracy = max(0.01 * stage.goal, 1e-15, min(0.1 * error, LOOSEST_ROWS))
+        accuracy = max(0.01 * stage.goal, ROUNDING / 4)
         floor = -np.inf if stage.program.slack_gain is None else stage.program.slack_gain - working.lam
         # A row that the working set cannot fill stops at the end of its reach.
         headroom = row_rise - np.maximum(floor, -2 * working.reach[0])
 
         self.excess, self.amounts, self.slopes = (np.empty(excess.shape) for _ in range(3))
-        tried = np.full(cells.n, np.nan)
 
         def shortfall(rise: Array) -> tuple[Array, Array]:
             def respond(piece: Piece) -> None:
                 self.excess[piece.part] = lowered = excess[piece.part] - rise[piece.i]
                 self.amounts[piece.part], self.slopes[piece.part] = piece.response(lowered)
 
-            threads.run(respond, working.pieces_in(rise != tried))
-            tried[:] = rise
+            threads.run(respond, working.pieces)
             self.row_slopes = cells.row_sums(self.slopes)
             miss, slope = stage.miss(stage.program.row_sums, cells.row_sums(self.amounts), self.row_slopes)
             # Either the row is full or lambda rests on its floor: the smaller of the two margins is zero.
@@ -78,28 +73,23 @@ class GeneralPoint:
         return bool(fallen or self._out_of_reach or longest > FAR * max(program.resolution, self.width.max()))
 
     @property
-    def sharpness(self) -> float:
+    def doubling_share(self) -> float:
         """The change in lambda that would double a typical row, as a share of its width, if that is less than 1."""
         stage = self.working.stage
         return float(np.fmin(np.median(stage.program.row_sums / self.row_slopes / stage.line_widths[0]), 1.0))
 
-    def depths(self) -> Array:
-        """Each row's greatest excess."""
-        return self.working.cells.row_max(self.excess)
-
     @cached_property
-    def _yielding(self) -> Array:
+    def _row_inverse(self) -> Array:
         # A row whose free cells are lost in the rounding of its sum must not force its lambda on them.
         stage = self.working.stage
-        rigidity = 1e-14 * stage.program.row_sums / stage.line_widths[0]
-        return np.where(self.resting, 0.0, 1 / (self.row_slopes + rigidity))
+        ridge = RIDGE * stage.program.row_sums / stage.line_widths[0]
+        return np.where(self.resting, 0.0, 1 / (self.row_slopes + ridge))
 
     def moved(self, step: Array) -> Self:
         cells = self.working.cells
         along = step[cells.j]
-        guess = -self._yielding * cells.row_sums(self.slopes * along)
-        error = 0.1 * np.abs(self.achieved / self.working.stage.program.column_sums - 1).max() ** 2
-        return type(self)(self.working, self.excess - along, self.row_rise, self.column_rise + step, guess, error)
+        guess = -self._row_inverse * cells.row_sums(self.slopes * along)
+        return type(self)(self.working, self.excess - along, self.row_rise, self.column_rise + step, guess)
 
     def column_step(self) -> Array:
         working, cells, c = self.working, self.working.cells, self.working.stage.program.column_sums
@@ -119,13 +109,13 @@ class GeneralPoint:
         enough = np.maximum(0.2 * np.minimum(np.abs(np.log(self.achieved / c)), 1.0), 0.1 * working.stage.goal)
         return np.maximum(increasing_root(shortfall, np.zeros(cells.m), 4 * self.width, enough, most_steps=60), lowest)
 
-    def curvature(self) -> Curvature:
+    def hessian(self) -> Hessian:
         cells, slopes = self.working.cells, self.slopes
         if 2 * np.count_nonzero(slopes) < cells.size:
             cells, slopes = Plan(cells, slopes).used()
         left, right = np.ones(cells.n), np.ones(cells.m)
-        return Curvature(
-            cells, slopes, lambda: Bands(cells, slopes), left, right, self._yielding, cells.column_sums(slopes)
+        return Hessian(
+            cells, slopes, lambda: Bands(cells, slopes), left, right, self._row_inverse, cells.column_sums(slopes)
         )
 
     def plan(self) -> Plan:
@@ -136,4 +126,4 @@ def general_point(stage: Stage, lam: Array, mu: Array, margin: float) -> General
     """The point at mu, on a new working set. ``lam`` is a guess."""
     lam = lam if stage.program.slack_gain is None else np.maximum(lam, stage.program.slack_gain)
     working = WorkingSet(stage, lam, mu, margin)
-    return GeneralPoint(working, working.excess, np.zeros(len(lam)), np.zeros(len(mu)), np.zeros(len(lam)), 1.0)
+    return GeneralPoint(working, working.excess, np.zeros(len(lam)), np.zeros(len(mu)), np.zeros(len(lam)))

@@ -7,10 +7,10 @@ from momaopt.arrays.cells import Array, Cells, Plan
 from momaopt.arrays.products import Bands
 
 
-class Curvature(NamedTuple):
+class Hessian(NamedTuple):
     """The slopes W_ij = d(amount)/d(reduced gain) = left_i data_ij right_j, with their column sums.
 
-    ``yielding`` is 1 / (row sum of W): how a row's lambda gives way. It is zero for a row that rests on its floor.
+    ``row_inverse`` is 1 / (row sum of W), and zero for a row whose lambda rests on its floor.
     """
 
     cells: Cells
@@ -18,7 +18,7 @@ class Curvature(NamedTuple):
     bands: Callable[[], Bands]
     left: Array
     right: Array
-    yielding: Array
+    row_inverse: Array
     column_sums: Array
 
 
@@ -57,7 +57,7 @@ class Point(Protocol):
     def column_step(self) -> Array:
         """The step that would meet every column sum if lambda stood still."""
 
-    def curvature(self) -> Curvature: ...
+    def hessian(self) -> Hessian: ...
 
     def plan(self) -> Plan: ...
 

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from momaopt.arrays import threads
-from momaopt.arrays.cells import Array, Block, Cells, Grid, Index, pick, union
+from momaopt.arrays.cells import Array, Block, Cells, Index, pick, union
 from momaopt.arrays.rounding import less_both
 from momaopt.problems.program import Program
 from momaopt.problems.terms import Curve
 
-# A table of up to so many cells, in all or to a line, is taken whole. So is one of which more than this share matters.
-SMALL_TABLE, FEW_PER_LINE, DENSE_SHARE = 10_000, 20, 0.5
+# A table of up to so many cells is taken whole. So is one of which more than this share matters.
+SMALL_TABLE, DENSE_SHARE = 10_000, 0.5
 # A working set is stale once a dual has fallen by this many margins.
 REACH = 4.0
 
@@ -64,7 +64,7 @@ class Stage:
     def level(self, i: Index, j: Index, amounts: Array) -> Array:
         """The reduced gain at which cells carry these amounts, if they are typical or the term has no opening."""
         curve = self.program.curve(i, j)
-        opening = _opening(curve)
+        opening = opening_level(curve)
         stretch = np.fmax(1.0, self.width / (amounts * curve.stiffness(amounts)))
         return opening + (curve.level(amounts) - opening) * stretch
 
@@ -77,13 +77,14 @@ class Stage:
 
         def test(block: Block) -> Array:
             gain, curve = program.gain[block.part], self.program.curve(block.i, block.j)
-            bar = np.minimum(self.level(block.i, block.j, trace), _opening(curve))
+            bar = np.minimum(self.level(block.i, block.j, trace), opening_level(curve))
             return np.subtract(gain, mu[block.j], out=threads.scratch(gain)) > lam[block.i] + bar
 
         return cells.select(test)
 
 
-def _opening(curve: Curve) -> Array:
+def opening_level(curve: Curve) -> Array:
+    """The reduced gain below which a cell is empty; zero if there is none."""
     level = curve.level(np.zeros(()))
     return np.where(np.isfinite(level), level, 0.0)
 
@@ -91,7 +92,7 @@ def _opening(curve: Curve) -> Array:
 class Piece(NamedTuple):
     """``data[part]`` are the cells (i, j), and ``response`` takes their excess to their amounts and slopes."""
 
-    part: Array | slice
+    part: slice
     i: Array
     j: Array
     response: Callable[[Array], tuple[Array, Array]]
@@ -103,8 +104,7 @@ class WorkingSet:
     def __init__(self, stage: Stage, lam: Array, mu: Array, margin: float) -> None:
         self.stage, self.lam, self.mu = stage, lam, mu
         program = stage.program
-        small = max(SMALL_TABLE, FEW_PER_LINE * min(len(lam), len(mu)))
-        self.positions = positions = self._chosen(margin) if program.cells.size > small else None
+        self.positions = positions = stage.matters(lam, mu, margin) if program.cells.size > SMALL_TABLE else None
         if positions is None or len(positions) > DENSE_SHARE * program.cells.size:
             allowed = program.gain > -np.inf
             self.positions, positions, margin = None, None if allowed.all() else np.flatnonzero(allowed), np.inf
@@ -120,7 +120,7 @@ class WorkingSet:
 
         def fill(block: Block) -> None:
             reduced = less_both(gain[block.part], lam[block.i], mu[block.j])
-            np.subtract(reduced, _opening(stage.program.curve(block.i, block.j)), out=self.excess[block.part])
+            np.subtract(reduced, opening_level(stage.program.curve(block.i, block.j)), out=self.excess[block.part])
 
         self.cells.map(fill)
         # No feasible amount comes near 4, the total being about 1; that limit only keeps overflow away.
@@ -130,40 +130,18 @@ class WorkingSet:
         if program.eta is None and stage.width:
             self.stretch = np.maximum(1.0, stage.width / stage.natural_width(i, j))
 
-    def _chosen(self, margin: float) -> Array:
-        """The cells that matter, and for a line that has none, its best."""
-        program, cells = self.stage.program, self.stage.program.cells
-        positions = self.stage.matters(self.lam, self.mu, margin)
-        held = cells.at(positions)
-        rows, columns = np.bincount(held.i, minlength=cells.n) == 0, np.bincount(held.j, minlength=cells.m) == 0
-        if not (rows.any() or columns.any()):
-            return positions
-        others = cells.select(lambda block: rows[block.i] | columns[block.j])
-        held = cells.at(others)
-        reduced = pick(program.gain, others) - self.lam[held.i] - self.mu[held.j]
-        best = rows[held.i] & (reduced == held.row_max(reduced)[held.i])
-        best |= columns[held.j] & (reduced == held.column_max(reduced)[held.j])
-        return union(positions, others[best & (reduced > -np.inf)])
-
     def covers(self, lam: Array, mu: Array) -> bool:
         """Whether no cell outside matters at these duals."""
         if self.positions is None:
             return True
         return len(union(self.positions, self.stage.matters(lam, mu, 0.0))) == len(self.positions)
 
-    def piece(self, part: Array | slice, i: Array, j: Array) -> Piece:
-        stretch, ceiling = (x[part] if np.ndim(x) else x for x in (self.stretch, self.ceiling))
-        return Piece(part, i, j, partial(self.stage.program.curve(i, j).response, stretch=stretch, ceiling=ceiling))
-
     @cached_property
     def pieces(self) -> list[Piece]:
         """All the cells, in blocks that stay in the cache."""
-        return [self.piece(block.part, block.i, block.j) for block in self.cells.blocks]
-
-    def pieces_in(self, rows: Array) -> list[Piece]:
-        """Pieces that hold the cells of some rows. A search for roots is soon down to a few."""
-        cells = self.cells
-        if cells.size < SMALL_TABLE or 4 * np.count_nonzero(rows) > len(rows):
-            return self.pieces
-        part = np.flatnonzero(rows if isinstance(cells, Grid) else rows[cells.i])
-        return [self.piece(part, cells.i[part], cells.j if isinstance(cells, Grid) else cells.j[part])]
+        pieces = []
+        for part, i, j, _ in self.cells.blocks:
+            stretch, ceiling = (x[part] if np.ndim(x) else x for x in (self.stretch, self.ceiling))
+            response = partial(self.stage.program.curve(i, j).response, stretch=stretch, ceiling=ceiling)
+            pieces.append(Piece(part, i, j, response))
+        return pieces

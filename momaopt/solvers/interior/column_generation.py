@@ -6,18 +6,17 @@ from momaopt.arrays.cells import Array, Block, Grid, union
 from momaopt.problems.program import Answer, Program
 from momaopt.run import Run
 from momaopt.solvers.interior.path import Path
+from momaopt.tolerances import SPREAD_ROUNDING
 
 # A table of up to so many cells is taken whole. A larger one starts with the best few cells of each line.
 WHOLE_TABLE, CELLS_PER_LINE = 100_000, 30
 
 
-def solve(form: Program, linear: Answer, guess: Answer, run: Run) -> Answer:
-    """The optimum of a concave form, given that of its linear part, and a guess that helps to choose the cells."""
+def solve(form: Program, linear: Answer, run: Run) -> Answer:
+    """The optimum of a concave form, given that of its linear part."""
     assert linear.exact is not None
     held = linear.plan.used()[0]
     positions = union(form.cells.positions(held.i, held.j), _best_cells(form, linear))
-    if len(positions) < form.cells.size:
-        positions = union(positions, _best_cells(form, guess))
     while True:
         positions = positions[(form.gain_at(positions) > -np.inf) & (form.capacity_at(positions) > 0)]
         path = Path(form, positions, linear.plan, linear.exact, run.tolerance)
@@ -34,7 +33,7 @@ def _best_cells(form: Program, answer: Answer) -> Array:
     if not isinstance(cells, Grid) or cells.size <= WHOLE_TABLE or min(cells.n, cells.m) <= 2 * CELLS_PER_LINE:
         return np.arange(cells.size)
     reduced = form.gain - lam[:, None] - mu
-    reduced += 1e-12 * form.resolution * np.random.default_rng(0).random(cells.n + cells.m)[cells.i + cells.j]
+    reduced += SPREAD_ROUNDING * form.resolution * np.random.default_rng(0).random(cells.n + cells.m)[cells.i + cells.j]
     chosen = np.zeros(reduced.shape, bool)
     for axis in (0, 1):
         chosen |= reduced >= np.partition(reduced, -CELLS_PER_LINE, axis).take([-CELLS_PER_LINE], axis)

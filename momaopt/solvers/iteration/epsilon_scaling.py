@@ -1,4 +1,8 @@
-"""Lower the regularization in stages, each starting from the duals that the last ones predict."""
+"""Epsilon scaling: solve at a falling sequence of eta, each stage starting from the duals of the last.
+
+A stage's duals are within about its eta of the next one's, so each takes a few steps, where a cold start would take
+about 1 / eta sweeps (Schmitzer 2019). For a term other than entropy, what falls is the least *width* of any cell.
+"""
 
 import math
 from dataclasses import replace
@@ -10,22 +14,20 @@ from momaopt.arrays.cells import Array, Grid, Listed, Plan
 from momaopt.problems.program import Answer, Program
 from momaopt.problems.terms import Term
 from momaopt.run import Run, Start
-from momaopt.solvers.iteration.entropic import Depth, entropic_point
+from momaopt.solvers.iteration.entropic import EntropicPoint, make_kernel
 from momaopt.solvers.iteration.general import general_point
 from momaopt.solvers.iteration.newton import Newton
 from momaopt.solvers.iteration.point import Point
-from momaopt.solvers.iteration.working_set import Stage
+from momaopt.solvers.iteration.working_set import Stage, opening_level
 
 # The first stage's eta as a share of the spread, and the most that eta falls in a stage.
 FIRST_STAGE, FACTOR = 0.01, 5.0
-# Before the last stage, a kernel holds the cells down to this many etas below the stage's tolerance.
-STAGE_DEPTH = 6.0
 # The tolerance of the stages before the last.
 STAGE_GOAL = 0.1
 # A working set reaches so far beyond the cells in use that a typical row could grow by this many times its sum.
 MARGIN = 2.0
 # Where cells open, a row is first taken to share its sum among the cells within this part of a width.
-FIRST_SHARPNESS = 0.3
+FIRST_SHARE = 0.3
 # Below this share of the spread, a cell is so nearly linear that the stages would be too many.
 NARROWEST = 1e-9
 
@@ -76,55 +78,36 @@ def ladder(first: float, last: float) -> list[float]:
     return [last * factor**k for k in range(count, -1, -1)]
 
 
-def _predicted(solved: list[tuple[float, Array]], width: float) -> Array:
-    """The change in mu from the last stage to the next: near the limit, duals are linear in eta."""
-    (older, older_mu), (last, last_mu) = solved[-2:]
-    return (last_mu - older_mu) * ((width - last) / (last - older))
-
-
-def _first_width(program: Program) -> float:
-    """A stage at which each line still has several cells in play."""
-    return program.profile.spread * max(
-        FIRST_STAGE, min(0.3, max(program.cells.n, program.cells.m) / program.cells.size)
-    )
-
-
 def _entropic(program: Program, newton: Newton, goal: float, mu: Array, start: Start | None) -> tuple[Point, bool]:
     assert program.eta is not None
-    first = _first_width(program)
+    first = FIRST_STAGE * program.profile.spread
     if start is not None:
         first = min(first, FACTOR**2 * program.eta if start.eta is None else start.eta / 2)
-    etas = ladder(first, program.eta)
+    etas, kernel = ladder(first, program.eta), None
+    # The part of mu that only makes up for a column's size is proportional to eta.
     lightness = -np.log(program.column_sums / program.column_sums.max())
-    mu = mu + (0.0 if start and start.eta else etas[0] * lightness)
+    last_eta = etas[0] if start and start.eta else 0.0
     # All the cells left out of a line, together, stay below the tolerance.
-    full = math.log(max(program.cells.n, program.cells.m) / goal)
-    stage_depth = Depth(min(full, STAGE_DEPTH - math.log(STAGE_GOAL)), 0.0)
-    last_depth = Depth(full, full)
-    solved: list[tuple[float, Array]] = []
-    kernel = None
+    depth = math.log(max(program.cells.n, program.cells.m) / goal)
     for eta in etas:
-        if solved:
-            mu = mu + (_predicted(solved, eta) if len(solved) > 1 else (eta - solved[0][0]) * lightness)
+        mu, last_eta, is_last = mu + (eta - last_eta) * lightness, eta, eta == etas[-1]
         newton.begin_stage()
-        is_last = eta == etas[-1]
-        depth, stage_goal = (last_depth, goal) if is_last else (stage_depth, max(STAGE_GOAL, goal))
         while True:
-            point = entropic_point(program, mu, eta, depth, kernel)
-            point, converged = newton.converge(point, eta, stage_goal)
-            kernel, mu = point.kernel, point.mu
-            if converged and (not depth.least or kernel.depth_at(point.lam, mu, eta) >= depth.least):
+            kernel = make_kernel(program, mu, eta, depth, depth * is_last, kernel)
+            point = EntropicPoint(kernel, np.zeros(len(mu)))
+            point, converged = newton.converge(point, eta, goal if is_last else max(STAGE_GOAL, goal))
+            mu = point.mu
+            if converged and (not is_last or kernel.depth_at(point.lam, mu, eta) >= depth):
                 break
             if newton.stalled or not np.isfinite(mu).all():
                 return point, False
-        solved.append((eta, mu))
-    return point, converged
+    return point, True
 
 
 def _general(program: Program, newton: Newton, goal: float, mu: Array, start: Start | None) -> tuple[Point, bool]:
     last = Stage(program, 0.0, goal)
     narrowest = min(float(widths.min()) for widths in last.line_widths)
-    eta, first = newton.run.eta, _first_width(program)
+    eta, first = newton.run.eta, FIRST_STAGE * program.profile.spread
     if start is None and program.eta is not None:
         # In the first stage of entropy nearly every cell is in play and few are full, so a kernel takes it far faster.
         width = ladder(first, narrowest)[0]
@@ -136,14 +119,19 @@ def _general(program: Program, newton: Newton, goal: float, mu: Array, start: St
     if start is not None:
         first = min(first, narrowest * (FACTOR**2 if start.eta is None else start.eta / eta / 2))
     widths = ladder(first, narrowest)
-    sharpness = FIRST_SHARPNESS if last.opens else 1.0
-    solved: list[tuple[float, Array]] = []
-    depths: list[tuple[float, Array]] = []
+    share = FIRST_SHARE if last.opens else 1.0
+    rows = np.arange(program.cells.n), np.zeros(program.cells.n, int)
+    opening, excess = opening_level(program.curve(*rows)), None
     for width in widths:
         is_last = width == widths[-1]
         stage = last if is_last else replace(last, width=width, goal=max(STAGE_GOAL, goal))
-        mu = mu + _predicted(solved, width) if len(solved) > 1 else mu
-        lam, margin = _row_duals(stage, width, mu, depths), MARGIN * sharpness
+        # Guess lambda from the excess of each row's best cell, which shrinks with the width.
+        if excess is None:
+            excess = (stage.level(*rows, program.row_sums / 2) - opening) * share
+        else:
+            excess *= (widths[1] / widths[0]) ** (0.5 if stage.opens else 1.0)
+        lam = np.nan_to_num(program.cells.best_in_rows(program.gain, mu) - opening - excess, posinf=0.0, neginf=0.0)
+        margin = MARGIN * share
         newton.begin_stage()
         if narrowest < NARROWEST * program.profile.spread:
             return general_point(stage, lam, mu, margin), False
@@ -157,22 +145,6 @@ def _general(program: Program, newton: Newton, goal: float, mu: Array, start: St
                 break
             if newton.stalled:
                 return point, False
-        solved.append((width, mu))
-        depths.append((width, point.depths()))
-        sharpness = min(1.0, point.sharpness * FACTOR**0.5)
+        excess, share = point.working.cells.row_max(point.excess), min(1.0, point.doubling_share * FACTOR**0.5)
     assert point is not None
-    return point, converged
-
-
-def _row_duals(stage: Stage, width: float, mu: Array, depths: list[tuple[float, Array]]) -> Array:
-    """A guess at lambda, from how far below its best cell's opening it lay in the stages before."""
-    program = stage.program
-    rows = np.arange(program.cells.n), np.zeros(program.cells.n, int)
-    opening = np.nan_to_num(program.curve(*rows).level(np.zeros(program.cells.n)), neginf=0.0)
-    if len(depths) > 1:
-        depth = depths[-1][1] + _predicted(depths, width)
-    elif depths:
-        depth = depths[0][1] * (width / depths[0][0]) ** (0.5 if stage.opens else 1.0)
-    else:
-        depth = (stage.level(*rows, program.row_sums / 2) - opening) * (FIRST_SHARPNESS if stage.opens else 1.0)
-    return np.nan_to_num(program.cells.best_in_rows(program.gain, mu) - opening - depth, posinf=0.0, neginf=0.0)
+    return point, True
