@@ -53,7 +53,7 @@ def test_links_lead_somewhere(page):
 
 
 def test_the_map_of_the_paper_names_real_tests():
-    tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").glob("test_*.py"))
+    tests = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("test_*.py"))
     named = re.findall(r"`(test_\w+)`", (ROOT / "docs" / "paper.md").read_text(encoding="utf-8"))
     assert len(named) > 20 and [name for name in named if f"def {name}(" not in tests] == []
 

@@ -24,10 +24,9 @@ LARGE_SIZE_THRESHOLDS = {
     "momaopt.solvers.shortlist.UNPLACED_LINES": 0,
     "momaopt.solvers.warm.TALL": 4,
     "momaopt.solvers.interior.elimination.PANEL": 2,
-    "momaopt.solvers.interior.pricing.WHOLE_TABLE": 0,
-    "momaopt.solvers.interior.pricing.CELLS_PER_LINE": 1,
+    "momaopt.solvers.interior.column_generation.WHOLE_TABLE": 0,
+    "momaopt.solvers.interior.column_generation.CELLS_PER_LINE": 1,
     "momaopt.solvers.iteration.working_set.SMALL_TABLE": 0,
-    "momaopt.solvers.iteration.working_set.FEW_PER_LINE": 0,
     "momaopt.solvers.iteration.working_set.DENSE_SHARE": 0.9,
     "momaopt.solvers.iteration.entropic.SMALL_TABLE": 0,
     "momaopt.solvers.iteration.entropic.DENSE_SHARE": 0.9,
@@ -38,7 +37,7 @@ LARGE_SIZE_THRESHOLDS = {
 @contextmanager
 def as_if_large(factorize=True):
     direction = "momaopt.solvers.iteration.direction"
-    more = {} if factorize else {f"{direction}.MOST_DIRECT_CELLS": 0, f"{direction}.WIDEST_BAND": 3}
+    more = {} if factorize else {f"{direction}.MOST_DIRECT_CELLS": 0, f"{direction}.MORE_CELLS": 3}
     with ExitStack() as stack:
         for name, value in (LARGE_SIZE_THRESHOLDS | more).items():
             stack.enter_context(patch(name, value))
