@@ -23,6 +23,7 @@ from momaopt.errors import ConvergenceError, InfeasibleError, InputError, Momaop
 from momaopt.files import read
 from momaopt.judging import certify
 from momaopt.problems.base import Problem
+from momaopt.problems.between import Between
 from momaopt.problems.custom import CustomUtility
 from momaopt.problems.kinds import MomaProblem, SomaProblem, TransportProblem
 from momaopt.problems.utilities import Exponential, Isoelastic, Linear
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     from momaopt import plot as plot
 
 __all__ = [
+    "Between",
     "Certificate",
     "Classifier",
     "Comparison",

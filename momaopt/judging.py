@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +14,9 @@ from momaopt.certificates import improvement
 from momaopt.certificates.certificate import Certificate
 from momaopt.certificates.feasibility import check_feasibility
 from momaopt.certificates.optimality import judge
-from momaopt.errors import MomaoptWarning, listing, positive
+from momaopt.errors import MomaoptWarning, listing, number, positive
 from momaopt.problems.base import Problem, statement_of
+from momaopt.problems.between import Between
 from momaopt.problems.inputs import TableLike
 from momaopt.problems.kinds import MomaProblem, restated
 from momaopt.problems.payoffs import payoffs
@@ -42,7 +44,7 @@ def certify(
 
     Args:
         problem: the problem that the plan is for.
-        plan: a labelled table, an array, long form like `Solution.flows`, or a `Solution`.
+        plan: a table in any form, long form like `Solution.flows`, or a `Solution`.
         eta, regularizer: as for `solve`, to judge the plan against the regularized problem.
         tolerance: the share by which a sum may be off, and a line may fall short of its best.
 
@@ -61,6 +63,12 @@ def certify(
         return Certificate(
             False, False, feasibility.margin_error, np.nan, np.nan, tolerance, tuple(feasibility.findings)
         )
+    if statement.partial:
+        best = _optimum(problem, eta, regularizer).plan
+        if (moved := given.amounts.sum()) < (1 - tolerance) * (most := best.amounts.sum()):
+            finding = f"The plan moves {number(moved)} in all, but {number(most)} can be moved."
+            error = feasibility.margin_error
+            return Certificate(True, False, error, np.nan, np.nan, tolerance, (finding,), _shown(statement, best))
     if isinstance(problem, MomaProblem) and eta is None:
         return replace(_efficiency(problem, given, tolerance), margin_error=feasibility.margin_error)
 
@@ -82,15 +90,24 @@ def _efficiency(problem: MomaProblem, plan: Plan, tolerance: float) -> Certifica
     if better is None:
         # Once no column is wasted, no exchange can gain by a cell with a zero coefficient.
         cells, signed = statement.cells, np.where(statement.signed == 0, -np.inf, statement.signed)
-        amounts, capacity = gather(*plan, cells, 0.0), statement.program.capacity
-        traded = Plan(cells, np.where(signed > -np.inf, np.clip(amounts, 0.0, capacity), 0.0))
-        rows, columns = traded.sums()
-        imbalance = "scale"
-        if problem.slack_side == "columns":
-            # What is left unused stays on offer.
-            columns, imbalance = columns + np.maximum(statement.program.column_sums - plan.sums()[1], 0.0), "slack"
-        r, c = rows / statement.row_weights, columns / statement.column_weights
-        restatement = restated(problem, MomaProblem, signed, imbalance=imbalance, row_sums=r, column_sums=c)
+        amounts, given = gather(*plan, cells, 0.0), statement.constraints
+        within = np.clip(amounts, 0.0 if given.floor is None else given.floor, given.capacity)
+        traded = Plan(cells, np.where(signed > -np.inf, within, 0.0))
+        (rows, columns), q = traded.sums(), statement.column_weights
+        sums: dict[str, Any] = {
+            "row_sums": rows / statement.row_weights,
+            "column_sums": columns / q,
+            "imbalance": "scale",
+        }
+        if (ranges := given.column_ranges) is not None:
+            # What is left unused stays on offer, and what need not be handed out may go back.
+            down, up = np.maximum(plan.sums()[1] - ranges.low, 0.0), np.maximum(ranges.high - plan.sums()[1], 0.0)
+            sums |= {
+                "column_sums": Between(np.maximum(columns - down, 0.0) / q, (columns + up) / q),
+                "imbalance": "raise",
+            }
+        floor = None if statement.floor is None else statement.table(np.where(signed > -np.inf, statement.floor, 0.0))
+        restatement = restated(problem, MomaProblem, signed, floor=floor, **sums)
         own, optimum = statement_of(restatement), _optimum(restatement)
         certificate = judge(own, own.program, optimum._replace(plan=traded), max(tolerance, SPREAD_ROUNDING))
         cycle = None if certificate.ok else improvement.improving_cycle(own.program, traded, optimum)

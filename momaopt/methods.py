@@ -57,10 +57,9 @@ def _highs_refusal(statement: Statement, program: Program) -> str | None:
 def _paper_refusal(statement: Statement, program: Program) -> str | None:
     if program.term is not None and program.term.entropic is None:
         return "takes entropy only, or one isoelastic utility without a shift"
-    if program.capacity is not None or (
-        program.limits is not None and program.row_sums.sum() != program.column_sums.sum()
-    ):
-        return "has no step for capacities or slack"
+    balanced = program.ranges is None or program.row_sums.sum() == program.column_sums.sum()
+    if program.capacity is not None or not (statement.is_classic and balanced):
+        return "has no step for capacities or slack, nor for floors, ranges or a partial plan"
     return _concave_only(statement, program)
 
 
@@ -69,6 +68,8 @@ def _greedy_refusal(statement: Statement, program: Program) -> str | None:
         return _linear_only(statement, program)
     if program.capacity is not None or len(program.allowed()) < program.cells.n * program.cells.m:
         return "takes no forbidden cells or capacities"
+    if not statement.is_classic:
+        return "has no step for floors, ranges or a partial plan"
     if (failures := monge_failures(program.cells.dense(program.gain))).any():
         i, j = np.argwhere(failures)[0]
         rows, columns = (f"{lines[k]}, {lines[k + 1]}" for lines, k in ((statement.rows, i), (statement.columns, j)))

@@ -12,6 +12,7 @@ from momaopt.arrays.cells import Array, Grid, Plan, gather
 from momaopt.certificates.certificate import Certificate
 from momaopt.problems import display
 from momaopt.problems.base import Problem, statement_of
+from momaopt.problems.inputs import Side
 from momaopt.problems.payoffs import payoffs
 from momaopt.problems.program import Answer, Program
 from momaopt.problems.regularizers import Regularizer, program_of
@@ -22,7 +23,7 @@ COPY_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3
 
 
 def objective_of(program: Program, plan: Plan) -> float:
-    """The value of a plan in the program's own (maximizing) sense."""
+    """The value of a plan's cells in the program's own (maximizing) sense."""
     term, (cells, amounts), gain = program.term, plan, program.gain
     if term is not None and term.entropic is None:
         # Such a term need not vanish on an empty cell, so every allowed cell counts.
@@ -91,37 +92,57 @@ class Solution:
         cells, amounts = self._plan.used()
         return self._statement.records(cells, {"amount": amounts})
 
+    @property
+    def row_sums(self) -> pd.Series:
+        """The row sums that the plan achieves."""
+        return pd.Series(sums_of(self)[0], self.problem.rows)
+
+    @property
+    def column_sums(self) -> pd.Series:
+        """The column sums that the plan achieves."""
+        return pd.Series(sums_of(self)[1], self.problem.columns)
+
     @cached_property
     def objective(self) -> float:
-        """The single objective without the regularizer: sum a_ij x_ij for a linear problem, with a = log b for MOMA."""
-        return self._statement.sign * objective_of(self._statement.program, self._answer.plan) + 0.0
+        """The single objective without the regularizer: sum a_ij x_ij for a linear problem, with a = log b for MOMA.
+
+        Shortfall costs are added when minimizing, and taken off when maximizing.
+        """
+        return self._objective(self._statement.program)
+
+    def _objective(self, program: Program) -> float:
+        value, costs = objective_of(program, self._answer.plan), self._statement.bounds.reward
+        if costs.any():
+            value -= float(costs[costs > 0] @ self._leeway[1][costs > 0])
+        return self._statement.sign * value + 0.0
 
     @cached_property
     def regularized_objective(self) -> float | None:
         """The objective with eta times the regularizer, added when maximizing and subtracted when minimizing."""
-        if self.eta is None:
-            return None
-        return self._statement.sign * objective_of(
-            program_of(self.problem, self.eta, self.regularizer), self._answer.plan
-        )
+        return None if self.eta is None else self._objective(program_of(self.problem, self.eta, self.regularizer))
 
     @cached_property
     def _duals(self) -> tuple[Array, Array]:
         _, lam, mu, exact = self._answer
-        sign, limits = self._statement.sign, self._statement.limits
-        if limits is None:
+        own, n = self._statement, len(lam)
+        if own.program.ranges is None and not own.slack_side:
             with np.errstate(all="ignore"):
                 lam, mu = (lam - lam[0], mu + lam[0]) if exact is None else exact.shifted(-exact.rows[:, 0]).rounded()
-            return sign * lam + 0.0, sign * mu + 0.0
-        # Rounding must not leave a shadow price on a line with slack, nor one of the wrong sign.
-        spare = self._unused > 0
-        limited = np.where(spare, 0.0, np.maximum(lam if limits == "rows" else mu, 0.0))
-        lam, mu = (limited, mu) if limits == "rows" else (lam, limited)
-        return sign * lam + 0.0, sign * mu + 0.0
+            return own.sign * lam + 0.0, own.sign * mu + 0.0
+        # Rounding must not leave an excess on a line that is inside its range, nor one of the wrong sign.
+        duals, (low, _, reward), (above_low, below_high) = np.append(lam, mu), own.program.bounds, self._leeway
+        ranged = own.program.bounds.ranged | np.repeat(
+            [own.slack_side == side for side in ("rows", "columns")], own.shape
+        )
+        duals = np.where(
+            ranged & ((above_low > 0) | (low <= own.program.floor_sums)), np.maximum(duals, -reward), duals
+        )
+        duals = own.sign * np.where(ranged & (below_high > 0), np.minimum(duals, -reward), duals) + 0.0
+        return duals[:n], duals[n:]
 
     @property
     def row_duals(self) -> pd.Series:
-        """lambda. The first row's is 0, unless ``imbalance="slack"`` makes the duals true shadow prices."""
+        """lambda. The first row's is 0, unless ranges or slack make the duals true shadow prices."""
         return pd.Series(self._duals[0], self.problem.rows, copy=True)
 
     @property
@@ -130,24 +151,31 @@ class Solution:
         return pd.Series(self._duals[1], self.problem.columns, copy=True)
 
     @cached_property
-    def _unused(self) -> Array:
-        program, side = self._statement.program, int(self._statement.limits == "columns")
-        limit = (program.row_sums, program.column_sums)[side]
-        spare = limit - self._answer.plan.sums()[side]
-        # A line with a shadow price is full, to the tolerance. Any other is so only to rounding.
-        duals = self._answer.column_duals if side else self._answer.row_duals
-        priced, tolerance = duals > TOLERANCE * program.profile.spread, self.certificate.tolerance
-        share = np.where(priced, tolerance, min(tolerance, SUM_ROUNDING))
-        return np.where(spare > share * np.minimum(limit, program.mass), spare, 0.0)
+    def _leeway(self) -> tuple[Array, Array]:
+        """By line, how far its sum is above its low end and below its high end, in the program's amounts."""
+        program, sums, tolerance = self._statement.program, self._answer.plan.line_sums(), self.certificate.tolerance
+        (low, high, _), excess = program.bounds, np.append(*self._answer[1:3]) + program.bounds.reward
+        # A line with a shadow price is at its end, to the tolerance. Any other is so only to rounding.
+        priced = (np.abs(excess) > TOLERANCE * program.profile.spread) | (low == high)
+        rounding = np.where(priced, tolerance, min(tolerance, SUM_ROUNDING)) * sums
+        return np.where(sums - low > rounding, sums - low, 0.0), np.where(high - sums > rounding, high - sums, 0.0)
+
+    def _left(self, side: Side) -> pd.Series | None:
+        own, n = self._statement, len(self.problem.rows)
+        lines, labels = (slice(n), own.rows) if side == "rows" else (slice(n, None), own.columns)
+        if own.slack_side != side and not own.bounds.ranged[lines].any():
+            return None
+        return pd.Series((self._leeway[1] / own.line_weights)[lines], labels)
 
     @property
     def unused(self) -> pd.Series | None:
-        """With ``imbalance="slack"``, what is left of each sum on the larger side."""
-        own = self._statement
-        if own.limits is None:
-            return None
-        weights, labels = (own.row_weights, own.rows) if own.limits == "rows" else (own.column_weights, own.columns)
-        return pd.Series(self._unused / weights, labels)
+        """How far each row's sum is below its high end. If only the columns have ranges or slack, the same for them."""
+        return self.unmet if (rows := self._left("rows")) is None else rows
+
+    @property
+    def unmet(self) -> pd.Series | None:
+        """How far each column's sum is below its high end; None if the columns have neither ranges nor slack."""
+        return self._left("columns")
 
     @property
     def payoffs(self) -> pd.Series | None:

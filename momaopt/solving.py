@@ -20,8 +20,9 @@ from momaopt.certificates.optimality import judge
 from momaopt.errors import ConvergenceError, InputError, MomaoptWarning, number, positive
 from momaopt.problems import labels
 from momaopt.problems.base import Problem, statement_of
+from momaopt.problems.between import Sums
 from momaopt.problems.big_m import big_m_warning
-from momaopt.problems.inputs import Imbalance, Method, TableLike, VectorLike
+from momaopt.problems.inputs import Imbalance, Method, TableLike
 from momaopt.problems.kinds import fitting_problem
 from momaopt.problems.program import Answer, Program
 from momaopt.problems.regularizers import Regularizer, program_of
@@ -31,6 +32,7 @@ from momaopt.run import OutOfTimeError, Run, Start
 from momaopt.solution import Solution, answer_of
 from momaopt.standard.flow import NoPlanError
 from momaopt.standard.form import Standardized
+from momaopt.standard.ranges import NoOptimumError
 from momaopt.tolerances import LEAST_TOLERANCE, TOLERANCE
 
 Progress = bool | Callable[[str], None]
@@ -114,6 +116,15 @@ def _answer(statement: Statement, program: Program, name: str, run: Run, start: 
     except NoPlanError:
         unexplained = "The sums are within rounding of being impossible. Round them so that each block's totals agree."
         raise explain_infeasibility(statement, run.tolerance) or ConvergenceError(unexplained) from None
+    except NoOptimumError as error:
+        cell, worth = (
+            statement.table(statement.signed).place(error.position),
+            "gains" if statement.sign > 0 else "saves",
+        )
+        raise InputError(
+            f"There is no optimum: every further unit in {cell} {worth} something, and nothing limits that cell. "
+            "Give it a capacity, or give its row or its column a high."
+        ) from None
     except InputError:
         raise
     except (ArithmeticError, RuntimeError, ValueError) as error:
@@ -126,8 +137,8 @@ def _answer(statement: Statement, program: Program, name: str, run: Run, start: 
 
 def fit(
     seed: TableLike,
-    row_sums: VectorLike,
-    column_sums: VectorLike,
+    row_sums: Sums,
+    column_sums: Sums,
     *,
     method: Method = "auto",
     tolerance: float = TOLERANCE,
@@ -136,6 +147,7 @@ def fit(
     progress: Progress = False,
     allowed: TableLike | None = None,
     capacity: float | TableLike | None = None,
+    floor: float | TableLike | None = None,
     imbalance: Imbalance = "raise",
     max_cells: int = MAX_CELLS,
 ) -> Solution:
@@ -144,24 +156,24 @@ def fit(
     The solution's plan is the fitted table: of all tables with these sums, the nearest to the seed in relative entropy.
 
     Args:
-        seed: the table to scale, with entries of zero or more; a DataFrame or 2-D array.
-        row_sums, column_sums: a Series or dict, aligned by label, or a sequence, taken in order.
+        seed: the table to scale, with entries of zero or more. A cell that it does not give is zero.
+        row_sums, column_sums: a Series or dict, aligned by label; a sequence, taken in order; one number for all;
+            or a range, as `Between`.
         method: ``"auto"``, ``"scaling"``, ``"paper"`` or ``"ipopt"``.
         tolerance: the Hilbert distance allowed between the achieved and the required sums.
         max_iterations, time_limit: when to give up; the limit on time is in seconds.
         progress: True to report on standard error, or a function that takes each line of report.
         allowed: a boolean table; cells marked False become zero.
-        capacity: the most that a cell may hold; a number or a table.
+        capacity, floor: the most and the least that a cell may hold; a number for all allowed cells, or a table.
         imbalance: for unequal totals. ``"raise"`` refuses them, ``"slack"`` makes the larger side's sums upper limits,
-            and ``"scale"`` scales the row sums to the columns' total.
+            ``"scale"`` scales the row sums to the columns' total, and ``"partial"`` moves as much as can be moved.
         max_cells: the size limit.
 
     >>> fit([[1, 2], [3, 4]], [4, 6], [5, 5]).plan.round(4).to_numpy().tolist()
     [[1.7577, 2.2423], [3.2423, 2.7577]]
     """
-    problem = fitting_problem(
-        seed, row_sums, column_sums, allowed=allowed, capacity=capacity, imbalance=imbalance, max_cells=max_cells
-    )
+    bounds = {"allowed": allowed, "capacity": capacity, "floor": floor}
+    problem = fitting_problem(seed, row_sums, column_sums, imbalance=imbalance, max_cells=max_cells, **bounds)
     return solve(
         problem,
         method=method,

@@ -132,6 +132,7 @@ def _ladder(problem: Problem, etas: Iterable[float] | None, regularizer: Regular
         program_of(problem, None, regularizer)
         return []
     program = program_of(problem, 1.0, regularizer)
+    program = program.sized(program.typical_mass)
     # For entropy eta is a width in the values' own units; for other regularizers the width depends on the amounts.
     width = program.width if program.mass else 1.0
     if program.term is not None and program.term.entropic is None:
@@ -170,8 +171,12 @@ def _attempt(problem: Problem, options: dict[str, Any]) -> Solution:
 
 
 def _line(solution: Solution, exact: Solution) -> dict[str, object]:
-    program = statement_of(solution.problem).program
     cells, amounts = answer_of(solution).plan
+    masses = float(amounts.sum()), float(answer_of(exact).plan.amounts.sum())
+    program = statement_of(solution.problem).program.sized(max(masses))
+    moved = _beyond(answer_of(exact).plan, answer_of(solution).plan) + (masses[0] - masses[1]) / 2 * (
+        program.ranges is not None
+    )
     in_use = amounts > IN_USE * np.minimum(program.row_sums[cells.i], program.column_sums[cells.j])
     line: dict[str, object] = {
         "method": solution.method,
@@ -179,7 +184,7 @@ def _line(solution: Solution, exact: Solution) -> dict[str, object]:
         "objective": solution.objective,
         "gap": _gap(solution, exact),
         "bound": _bound(solution, exact),
-        "distance": _distance(answer_of(solution).plan, answer_of(exact).plan) / (program.mass or 1.0),
+        "distance": moved / (max(masses) or 1.0),
         "cells_used": int(in_use.sum()),
         "margin_error": solution.certificate.margin_error,
         "iterations": solution.iterations,
@@ -198,8 +203,8 @@ def _gap(solution: Solution, exact: Solution) -> float:
     )
 
 
-def _distance(plan: Plan, exact: Plan) -> float:
-    """What the exact plan has in its cells beyond the other plan: half the L1 distance, their totals being equal."""
+def _beyond(exact: Plan, plan: Plan) -> float:
+    """What the exact plan has in its cells beyond the other plan: half the L1 distance, if their totals are equal."""
     cells, amounts = exact.used()
     return float(np.maximum(amounts - gather(*plan, cells, 0.0), 0.0).sum())
 
@@ -211,12 +216,11 @@ def _bound(solution: Solution, exact: Solution) -> float:
     statement = statement_of(solution.problem)
     program = program_of(solution.problem, solution.eta, solution.regularizer)
     sums = [program.row_sums, program.column_sums]
-    if solution.regularizer == "entropy" and program.limits is None:
+    if solution.regularizer == "entropy" and program.ranges is None:
         return solution.eta * min(float(x[x > 0] @ (np.log(program.mass or 1.0) - np.log(x[x > 0]))) for x in sums)
-    if solution.regularizer == "quadratic":
+    if solution.regularizer == "quadratic" and program.mass < np.inf:
         (r, c), p, q = sums, statement.row_weights, statement.column_weights
         return solution.eta / 2 * float(min(r @ (r / p) / q.min(), c @ (c / q) / p.min()))
-    at_solution, at_exact = (
-        objective_of(program, answer_of(x).plan) - statement.sign * x.objective for x in (solution, exact)
-    )
+    plans = answer_of(solution).plan, answer_of(exact).plan
+    at_solution, at_exact = (objective_of(program, plan) - objective_of(statement.program, plan) for plan in plans)
     return max(at_solution - at_exact, 0.0)

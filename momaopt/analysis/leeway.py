@@ -131,14 +131,14 @@ def _most_flow(ties: Moves, source: int, sink: int) -> float:
     network, amounts, total = ties.network, ties.amounts.copy(), 0.0
     movable = ties.can_rise | ties.can_fall
     while source != sink:
-        graph = network.graph(movable & (amounts < network.capacity), movable & (amounts > 0))
+        graph = network.graph(movable & (amounts < network.capacity), movable & (amounts > network.floor))
         if (path := graphs.shortest_path(graph, source, sink)) is None:
             break
         along, signs = graphs.path_cells(network.cells, path), np.where(path[:-1] < network.cells.n, 1.0, -1.0)
         room = network.room(amounts, along, signs)
         if (amount := room.min()) == np.inf:
             return np.inf
-        filled = (room == amount) & (signs > 0)
-        amounts[along] = np.where(filled, network.capacity[along], amounts[along] + signs * amount)
+        ends = np.where(signs > 0, network.capacity[along], network.floor[along])
+        amounts[along] = np.where(room == amount, ends, amounts[along] + signs * amount)
         total += amount
     return total

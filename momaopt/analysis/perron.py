@@ -21,7 +21,7 @@ import pandas as pd
 from momaopt.arrays.cells import Array
 from momaopt.errors import InputError, positive
 from momaopt.problems import labels
-from momaopt.problems.base import Problem
+from momaopt.problems.base import Problem, statement_of
 from momaopt.problems.inputs import VectorLike
 from momaopt.problems.program import Program
 from momaopt.problems.regularizers import program_of
@@ -141,9 +141,10 @@ def _program(problem: Problem) -> Program:
     program = program_of(problem)
     cells, sums = program.cells, np.append(program.row_sums, program.column_sums)
     served = np.isfinite(np.append(cells.row_max(program.gain), cells.column_max(program.gain))).all()
-    if program.term is not None or program.capacity is not None or program.limits or not (sums.all() and served):
+    extras = (program.term, program.capacity, program.floor, statement_of(problem).ranges)
+    if any(extra is not None for extra in extras) or not (sums.all() and served):
         raise InputError(
-            "These maps are those of a linear problem without capacities or slack. "
+            "These maps are those of a linear problem without capacities or slack, floors or ranges. "
             "Give one in which every row and column has a positive sum and an allowed cell."
         )
     return program

@@ -23,7 +23,7 @@ MOST_WORK = 1e9
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Sensitivity:
-    """What `sensitivity` returns. Forbidden cells hold NaN, and so do the cells of a MOMA problem that zeros settle.
+    """What `sensitivity` returns. Forbidden cells hold NaN, and so do those that zeros or a partial plan rule out.
 
     Attributes:
         solution: the solution that was analysed.
@@ -31,7 +31,8 @@ class Sensitivity:
         lower, upper: the plan stays optimal while any one value (for MOMA, one b) stays between these.
         row_prices, column_prices: each line's ``sum``, its shadow ``price`` per unit of that sum, and the ``lower``
             and ``upper`` sums between which that price holds. A change is made up from the slack, or else by the first
-            row, which then has no range of its own.
+            row, which then has no range of its own. For a line with a range, the sum is the end that binds; if
+            neither does, its high, or its low if that is infinite.
         duals_are_unique: False if the plan is degenerate, so that other prices fit it too.
         alternative: another optimal plan, or None.
 
@@ -132,18 +133,22 @@ def sensitivity(solution: Solution) -> Sensitivity:
 
 def _prices(solution: Solution, ties: Moves) -> tuple[pd.DataFrame, pd.DataFrame]:
     """A price holds for as much as the tied cells can carry between its line and the one that makes up the change."""
-    statement, cells = statement_of(solution.problem), ties.network.cells
-    partner = {None: 0, "rows": cells.n + cells.m - 1, "columns": cells.n - 1}[statement.limits]
-    frames, leeway = [], sum_leeway(ties, partner)
-    for first, sums, weights, duals in (
-        (0, statement.row_sums, statement.row_weights, solution.row_duals),
-        (cells.n, statement.column_sums, statement.column_weights, solution.column_duals),
-    ):
-        outward, inward = (flows[first : first + len(sums)] / weights for flows in leeway)
-        fall, rise = (outward, inward) if first else (inward, outward)
-        frames.append(
-            pd.DataFrame(
-                {"sum": sums, "price": duals * weights, "lower": np.maximum(sums - fall, 0.0), "upper": sums + rise}
-            )
-        )
-    return frames[0], frames[1]
+    statement, network = statement_of(solution.problem), ties.network
+    program, cells, weights, (n, m) = statement.program, network.cells, statement.line_weights, statement.shape
+    (low, high, reward), nodes = statement.bounds, np.append(np.arange(n), cells.n + np.arange(m))
+    partner = 0 if program.ranges is None else network.nodes - 1 if program.row_ranges is not None else n
+    outward, inward = (flows[nodes] / weights for flows in sum_leeway(ties, partner))
+    fall, rise = np.append(inward[:n], outward[n:]), np.append(outward[:n], inward[n:])
+
+    duals = np.append(solution.row_duals, solution.column_duals)
+    excess, ranged = statement.sign * duals + reward, program.bounds.ranged
+    # Of a range, the end that binds is reported. An end that has no price can move away from the sum without limit.
+    at_low = ranged & ((excess < 0) | (high == np.inf))
+    slack = (network.positions < 0) & (network.reduced == 0)
+    idle = np.isin(nodes, np.append(cells.i[slack], cells.n + cells.j[slack]))
+    sums = np.where(at_low, low, high)
+    lower = np.where(idle & at_low, 0.0, np.maximum(sums - fall, np.where(at_low, 0.0, low * (low < high))))
+    upper = np.where(idle & ~at_low, np.inf, np.minimum(sums + rise, np.where(at_low, high, np.inf)))
+    table = {"sum": sums, "price": np.where(at_low, statement.sign * excess, duals) * weights + 0.0}
+    frame = pd.DataFrame(table | {"lower": lower, "upper": upper})
+    return frame[:n].set_axis(statement.rows), frame[n:].set_axis(statement.columns)

@@ -27,9 +27,7 @@ class Moves(NamedTuple):
         )
         amounts = network.amounts(answer_of(solution).plan)
         free = network.reduced == 0 if ties_only else np.ones(len(amounts), bool)
-        if program.pinned is not None:
-            free &= network.amounts(program.pinned) * (network.positions >= 0) == 0
-        return Moves(network, amounts, free & (amounts < network.capacity), free & (amounts > 0))
+        return Moves(network, amounts, free & (amounts < network.capacity), free & (amounts > network.floor))
 
     def blocks(self) -> Array:
         """For each line, the number of its strongly connected block."""

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from momaopt.arrays.cells import Grid
 from momaopt.errors import InfeasibleError, InputError, number
 from momaopt.problems import labels, tables
 from momaopt.problems.inputs import TableLike, VectorLike
@@ -83,6 +84,7 @@ def classify(table: TableLike, quotas: VectorLike | None = None, *, smoothing: f
     [0.75, 0.75]
     """
     given = tables.from_table(table, quotas, None, tables.MAX_CELLS)
+    given = given._replace(cells=Grid(len(given.rows), len(given.columns)), values=given.cells.dense(given.values))
     bad = ~(np.isfinite(given.values) & (given.values >= 0))
     labels.refuse(bad, given.values, given.place, "entry", "Give a count or a probability, zero or more.")
     if not 0 <= smoothing < np.inf:

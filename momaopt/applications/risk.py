@@ -11,7 +11,7 @@ import pandas as pd
 from momaopt.arrays.cells import Array
 from momaopt.arrays.roots import increasing_root
 from momaopt.errors import InputError, number
-from momaopt.problems import labels
+from momaopt.problems import forms, labels
 from momaopt.problems.base import statement_of
 from momaopt.problems.inputs import Imbalance, TableLike, VectorLike
 from momaopt.problems.kinds import MomaProblem
@@ -71,12 +71,14 @@ def share_risk(
         labels.index_of(entitlements, "member", "entitlements"),
         labels.index_of(outcomes, "outcome", "outcomes"),
     )
-    if isinstance(beliefs, pd.DataFrame):
-        members = beliefs.index if labels.as_series(entitlements) is None else members
-        states = beliefs.columns if labels.as_series(outcomes) is None else states
+    by_member = forms.is_table(beliefs, states)
+    if by_member:
+        own = forms.as_matrix(beliefs, "beliefs")
+        members = own.rows if own.rows is not None and forms.as_series(entitlements) is None else members
+        states = own.columns if own.columns is not None and forms.as_series(outcomes) is None else states
     prices = labels.positive_vector(state_prices, states, "outcome", "state_prices", "state price")
-    if labels.as_series(beliefs) is None and len(labels.shape_of(beliefs, "beliefs")) == 2:
-        chances = labels.table(cast(TableLike, beliefs), members, states, "beliefs")
+    if by_member:
+        chances = labels.table(cast(TableLike, beliefs), members, states, "beliefs", 0.0)
     else:
         common = (
             prices / prices.sum()

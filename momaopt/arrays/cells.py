@@ -7,7 +7,7 @@ are vectors. In both, a *position* indexes the flattened data, and the index arr
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -110,6 +110,11 @@ class Grid(_Layout):
     def column_max(self, data: Array) -> Array:
         return data.max(axis=0)
 
+    def best_in_columns(self, gain: Array, lam: Array) -> Array:
+        """Each column's greatest gain - lam."""
+        bests = self.map(lambda b: np.subtract(gain[b.part], lam[b.i], out=threads.scratch(gain[b.part])).max(0))
+        return reduce(np.maximum, bests)
+
     def dense(self, data: Array, fill: float = 0.0) -> Array:
         return data
 
@@ -176,6 +181,9 @@ class Listed(_Layout):
         np.maximum.at(result, self.j, data)
         return result
 
+    def best_in_columns(self, gain: Array, lam: Array) -> Array:
+        return self.column_max(gain - lam[self.i])
+
     @cached_property
     def _narrow_j(self) -> Array:
         return self.j.astype(np.int32)
@@ -215,11 +223,12 @@ class Plan(NamedTuple):
         return self.cells.at(positions), pick(self.amounts, positions)
 
     def plus(self, other: "Plan") -> "Plan":
-        """This plan together with another, on cells where this one carries nothing."""
+        """The sum of this plan and another."""
         if isinstance(self.cells, Grid):
             return Plan(self.cells, self.amounts + other.cells.dense(other.amounts))
         (a, x), (b, y) = self.used(), other.used()
-        return Plan.of(a.n, a.m, np.append(a.i, b.i), np.append(a.j, b.j), np.append(x, y))
+        both = Grid(a.n, a.m).at(union(a.i * a.m + a.j, b.i * a.m + b.j))
+        return Plan(both, gather(a, x, both, 0.0) + gather(b, y, both, 0.0))
 
     def transposed(self) -> "Plan":
         cells = self.cells
@@ -239,9 +248,15 @@ class Plan(NamedTuple):
     def sums(self) -> tuple[Array, Array]:
         return self.cells.row_sums(self.amounts), self.cells.column_sums(self.amounts)
 
+    def line_sums(self) -> Array:
+        """The sums by line, the rows first."""
+        return np.concatenate(self.sums())
+
 
 def pick(data: Array, positions: Array) -> Array:
-    """``data.take(positions)``, without first copying a transposed matrix."""
+    """``data.take(positions)``, without first copying a transposed matrix, or one number held for all cells."""
+    if data.size and not any(data.strides):
+        return np.full(positions.shape, data.flat[0])
     return (
         data.take(positions) if data.ndim == 1 or data.flags.c_contiguous else data[np.divmod(positions, data.shape[1])]
     )

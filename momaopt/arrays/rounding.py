@@ -69,3 +69,7 @@ class ExactDuals(NamedTuple):
         allowed = gain > -np.inf
         prices = [-part for rows, columns in zip(self.rows, self.columns) for part in two_sum(rows[i], columns[j])]
         return np.where(allowed, self.unit * accurate_sum([*prices, np.where(allowed, gain / self.unit, 0.0)]), -np.inf)
+
+    def excess(self, reward: Array) -> Array:
+        """By line, the rows first: its dual plus its reward."""
+        return self.unit * accurate_sum([*np.hstack([self.rows, self.columns]), reward / self.unit])

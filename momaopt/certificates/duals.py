@@ -20,11 +20,21 @@ def reduced_gains(program: Program, answer: Answer, gain: Array, i: Array, j: Ar
     reduced, size = less_both(gain, lam, mu), np.abs(gain) + np.abs(lam) + np.abs(mu)
     if answer.exact is not None and len(huge := np.flatnonzero(~(size < EXACT_BIG_M * program.profile.spread))):
         # An empty line's dual is only a float, and its cells are no choice.
-        live = (program.row_sums[i[huge]] > 0) & (program.column_sums[j[huge]] > 0)
+        has_room = program.bounds.high > program.floor_sums
+        live = has_room[i[huge]] & has_room[program.cells.n + j[huge]]
         reduced[huge[live]] = answer.exact.reduced(gain[huge[live]], i[huge[live]], j[huge[live]])
         size[huge] = np.where(live, 0.0, size[huge])
         reduced[huge[~live]] = np.nan_to_num(reduced[huge[~live]])
     return reduced, ROUNDING * size
+
+
+def excesses(program: Program, answer: Answer) -> tuple[Array, Array]:
+    """By line, its dual plus its reward, and the rounding of that."""
+    duals, reward = np.append(answer.row_duals, answer.column_duals), program.bounds.reward
+    if answer.exact is not None and needs_exact_duals(program, answer):
+        return answer.exact.excess(reward), np.zeros(len(duals))
+    # Duals are found along paths of cells, and so carry the rounding of the largest.
+    return duals + reward, np.full(len(duals), ROUNDING * np.abs(duals).max())
 
 
 def may_gain(program: Program, answer: Answer, within: float = 0.0) -> Array:

@@ -49,9 +49,10 @@ def describe(statement: Statement, cycle: Cycle) -> str:
     network, amounts, along, signs, _ = cycle
     rows, columns = [*statement.rows, "unused"], [*statement.columns, "unused"]
     names = np.array([f"({rows[i]}, {columns[j]})" for i, j in zip(network.cells.i[along], network.cells.j[along])])
+    rising, falling = (listing(names[(signs == sign) & (names != "(unused, unused)")], 20) for sign in (1, -1))
     amount, rate = network.room(amounts, along, signs).min(), signs @ network.reduced[along]
     return (
-        f"Add {number(amount)} to {listing(names[signs > 0], 20)}, and take it from {listing(names[signs < 0], 20)}: "
+        f"Add {number(amount)} to {rising}, and take it from {falling}: "
         f"that {'gains' if statement.sense == 'max' else 'saves'} {rate:.9g} a unit, {rate * amount:.9g} in all."
     )
 
@@ -78,7 +79,7 @@ def exchange(statement: Statement, cycle: Cycle) -> Plan | None:
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         scale = np.nanmin((room if network.program.term is None else np.minimum(room, step)) / sizes)
     traded = amounts.copy()
-    traded[along] = np.clip(amounts[along] + signs * scale * sizes, 0.0, network.capacity[along])
+    traded[along] = np.clip(amounts[along] + signs * scale * sizes, network.floor[along], network.capacity[along])
     return network.plan(traded)
 
 
@@ -86,18 +87,22 @@ def handover(statement: Statement, plan: Plan, tolerance: float) -> Plan | None:
     """Move an amount from a cell that is not preferred to one that is, where there are zero coefficients."""
     if (rule := statement.zero_rule) is None:
         return None
-    cells, program = statement.cells, statement.program
+    cells, sums = statement.cells, plan.sums()[1]
+    program = statement.constraints.sized(float(sums.sum()))
     amounts = gather(*plan, cells, 0.0).copy()
-    capacity = np.inf if program.capacity is None else program.capacity
-    spare, room = np.where(rule.preferred, 0.0, amounts), np.where(rule.preferred, capacity - amounts, 0.0)
+    capacity, floor = (
+        np.inf if program.capacity is None else program.capacity,
+        0.0 if program.floor is None else program.floor,
+    )
+    spare, room = np.where(rule.preferred, 0.0, amounts - floor), np.where(rule.preferred, capacity - amounts, 0.0)
     movable = np.minimum(cells.column_max(spare), cells.column_max(room))
     if len(wasteful := np.flatnonzero(movable > tolerance * program.column_sums)):
         j = wasteful[np.argmax(movable[wasteful])]
         giver, taker = (int(np.argmax(np.where(cells.j == j, x, 0.0))) for x in (spare, room))
         amount = movable[j]
-    elif statement.limits == "columns" and statement.sense == "max":
+    elif (ranges := program.column_ranges) is not None and statement.sense == "max":
         # A row may also give up what it does not value for something unused that it does.
-        room = np.minimum(room, (program.column_sums - plan.sums()[1])[cells.j])
+        room, spare = np.minimum(room, (ranges.high - sums)[cells.j]), np.minimum(spare, (sums - ranges.low)[cells.j])
         movable = np.minimum(cells.row_max(spare), cells.row_max(room))
         if not len(wasteful := np.flatnonzero(movable > tolerance * program.mass)):
             return None

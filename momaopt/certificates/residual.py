@@ -7,9 +7,9 @@ import numpy as np
 
 from momaopt.arrays import graphs
 from momaopt.arrays.cells import Array, Listed, Plan, gather
-from momaopt.certificates.duals import may_gain, needs_exact_duals, reduced_gains
+from momaopt.certificates.duals import excesses, may_gain, reduced_gains
 from momaopt.problems.program import Answer, Program
-from momaopt.tolerances import ROUNDING, SPREAD_ROUNDING, SUM_ROUNDING
+from momaopt.tolerances import SPREAD_ROUNDING, SUM_ROUNDING
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -17,49 +17,67 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class Residual:
-    """A program's allowed cells. With slack, one more column (or row) holds what is unused, and its dual is zero."""
+    """A program's allowed cells, and slack lines for its ranges.
+
+    If rows have ranges, one more column holds minus their sums, so that every row adds up to a constant. Likewise one
+    more row, for the columns. The duals of both are zero, and a cell where they cross passes on the change in the
+    total.
+    """
 
     program: Program
     cells: Listed
-    positions: Array  # in the program's layout; -1 for the cells of the slack line
+    positions: Array  # in the program's layout; -1 for the cells of the slack lines
+    floor: Array
     capacity: Array
     reduced: Array  # gain - lambda - mu, and exactly zero where that is zero up to rounding
 
     @staticmethod
     def of(program: Program, answer: Answer, within: float = np.inf) -> "Residual":
         """The network under an answer's duals, of the cells whose reduced gain is above ``-within``."""
-        n, m = program.cells.n, program.cells.m
         with np.errstate(all="ignore"):
             positions = may_gain(program, answer, within)
-            cells, capacity = program.cells.at(positions), program.capacity_at(positions)
+            cells, floor, capacity = (
+                program.cells.at(positions),
+                program.floor_at(positions),
+                program.capacity_at(positions),
+            )
             reduced, noise = reduced_gains(program, answer, program.gain_at(positions), cells.i, cells.j)
-        if program.limits is not None:
-            by_rows = program.limits == "rows"
-            duals = answer.row_duals if by_rows else answer.column_duals
-            rounding = 0.0 if needs_exact_duals(program, answer) else ROUNDING * np.abs(duals)
-            i, j = (np.arange(n), np.full(n, m)) if by_rows else (np.full(m, n), np.arange(m))
-            cells, order = Listed.sorting(n + (not by_rows), m + by_rows, np.append(cells.i, i), np.append(cells.j, j))
-            positions, reduced, noise, capacity = (
-                np.append(data, np.broadcast_to(fill, len(i)))[order]
-                for data, fill in ((positions, -1), (reduced, -duals), (noise, rounding), (capacity, np.inf))
+        if (ranges := program.ranges) is not None:
+            n, m, more = cells.n, cells.m, (program.column_ranges is not None, program.row_ranges is not None)
+            # The cell where they cross is taken as one more line, without bounds.
+            lines = np.flatnonzero(
+                np.append(ranges.ranged | (np.repeat(more[::-1], (n, m)) & (ranges.high == 0)), all(more))
+            )
+            i, j = np.minimum(lines, n), np.where(lines < n, m, lines - n)
+            cells, order = Listed.sorting(n + more[0], m + more[1], np.append(cells.i, i), np.append(cells.j, j))
+
+            def joined(by_cell: Array, by_line: Array, crossing: float) -> Array:
+                return np.append(by_cell, np.append(by_line, crossing)[lines])[order]
+
+            excess, rounding = excesses(program, answer)
+            positions, floor = joined(positions, np.full(n + m, -1), -1), joined(floor, -ranges.high, -np.inf)
+            capacity = joined(capacity, np.where(ranges.low > program.floor_sums, -ranges.low, np.inf), np.inf)
+            reduced, noise = (
+                joined(reduced, -np.where(ranges.high > program.floor_sums, excess, np.maximum(excess, 0)), 0),
+                joined(noise, rounding, 0),
             )
         tied = np.abs(reduced) <= noise + SPREAD_ROUNDING * program.profile.spread
-        return Residual(program, cells, positions, capacity, np.where(tied, 0.0, reduced))
+        return Residual(program, cells, positions, floor, capacity, np.where(tied, 0.0, reduced))
 
     @property
     def nodes(self) -> int:
         return self.cells.n + self.cells.m
 
     def amounts(self, plan: Plan) -> Array:
-        """A plan's amounts on these cells, with what it leaves unused on the slack line."""
-        program, real = self.program, self.positions >= 0
+        """A plan's amounts on these cells. A sum within rounding of an end of its range is at that end."""
+        program, real, n = self.program, self.positions >= 0, self.program.cells.n
         amounts = np.zeros(self.cells.size)
         amounts[real] = gather(*plan, program.cells.at(self.positions[real]), 0.0)
-        if program.limits is not None:
-            side = int(program.limits == "columns")
-            limit = (program.row_sums, program.column_sums)[side]
-            unused = limit - plan.sums()[side]
-            amounts[~real] = np.where(unused > SUM_ROUNDING * np.minimum(limit, program.mass), unused, 0.0)
+        if (ranges := program.ranges) is not None:
+            sums, i, j = plan.line_sums(), self.cells.i[~real], self.cells.j[~real]
+            for end in (ranges.low, ranges.high):
+                sums = np.where(np.abs(end - sums) <= SUM_ROUNDING * np.minimum(end, sums), end, sums)
+            amounts[~real] = np.append(-sums, sums[:n] @ ranges.ranged[:n])[np.where(i < n, i, n + j)]
         return amounts
 
     def plan(self, amounts: Array) -> Plan:
@@ -83,4 +101,4 @@ class Residual:
 
     def room(self, amounts: Array, along: Array, signs: Array) -> Array:
         """How far each of some cells can move in the direction of its sign."""
-        return np.where(signs > 0, self.capacity[along] - amounts[along], amounts[along])
+        return np.where(signs > 0, self.capacity[along] - amounts[along], amounts[along] - self.floor[along])

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from momaopt.arrays import threads
-from momaopt.arrays.cells import Array, Block, Grid, gather, union
+from momaopt.arrays.cells import Array, Block, Grid, Plan, gather, union
 from momaopt.certificates.duals import may_gain, needs_exact_duals
 from momaopt.problems.program import Answer, Program
 from momaopt.problems.terms import Term
@@ -20,11 +20,15 @@ TRACE = ROUNDING * LIGHT
 def candidates(program: Program, answer: Answer, tolerance: float) -> Array:
     """The positions of those cells. A forbidden cell is never among them: feasibility judges that."""
     plan, lam, mu, _ = answer
-    cells, gain, term = program.cells, program.gain, program.term
+    cells, gain, floor, term = program.cells, program.gain, program.floor, program.term
     if term is not None and isinstance(plan.cells, Grid):
         differs, amounts = _disagreement(term, lam, mu, TRACE * program.mass), gather(*plan, cells, 0.0)
-        positions = cells.select(lambda block: differs(gain[block.part], amounts[block.part], block.i, block.j))
+        positions = cells.select(
+            lambda b: differs(gain[b.part], amounts[b.part], b.i, b.j, None if floor is None else floor[b.part])
+        )
     else:
+        if term is None and floor is not None:
+            plan = Plan(cells, gather(*plan, cells, 0.0) > floor)
         held, amounts = plan.used() if term is None else plan
         positions = cells.positions(held.i, held.j)
         if not isinstance(cells, Grid):
@@ -38,12 +42,12 @@ def candidates(program: Program, answer: Answer, tolerance: float) -> Array:
     return positions if program.complete else positions[program.gain_at(positions) > -np.inf]
 
 
-def _disagreement(term: Term, lam: Array, mu: Array, trace: float) -> Callable[[Array, Array, Array, Array], Array]:
+def _disagreement(term: Term, lam: Array, mu: Array, trace: float) -> Callable[..., Array]:
     """The test of whether cells (i, j), with their gains and amounts, differ from what the duals imply."""
     if (entropic := term.entropic) is not None:
         lam, mu = lam - entropic.rows, mu - entropic.columns
 
-    def differs(gain: Array, amounts: Array, i: Array, j: Array) -> Array:
+    def differs(gain: Array, amounts: Array, i: Array, j: Array, floor: Array | None = None) -> Array:
         work = np.subtract(gain, mu[j], out=threads.scratch(gain))
         work -= lam[i]
         if entropic is None:
@@ -52,6 +56,8 @@ def _disagreement(term: Term, lam: Array, mu: Array, trace: float) -> Callable[[
             work *= 1 / entropic.eta
             # An exponential that underflows is slow.
             np.exp(work if work.min(initial=0.0) > -700 else np.maximum(work, -700.0, out=work), out=work)
+        if floor is not None:
+            np.maximum(work, floor, out=work)
         np.abs(np.subtract(work, amounts, out=work), out=work)
         work *= 1 / AGREEMENT
         return ~(work <= amounts) & ~(work <= trace / AGREEMENT)

@@ -16,7 +16,7 @@ from momaopt.files.numbers import Numbers, is_entry, is_number
 from momaopt.files.records import read_records, refuse_overflow
 from momaopt.files.sheets import PREAMBLE, Options, Sheet, shown
 from momaopt.files.sources import FilePath
-from momaopt.problems import labels
+from momaopt.problems import forms, labels
 from momaopt.problems.inputs import VectorLike
 
 # What stands where a number should, so that its line is reported rather than taken for a header or a note.
@@ -109,7 +109,7 @@ def _fields(sheet: Sheet, header: Array, wanted: dict[str, str | None], limits: 
 def _sums(given: FilePath | VectorLike, line: str, options: Options) -> pd.Series:
     if isinstance(given, str | os.PathLike):
         return read_sums(load(given, options, main=False), options.decimal)
-    if (series := labels.as_series(given)) is None or not len(series):
+    if (series := forms.as_series(given)) is None or not len(series):
         raise InputError(f"Long form needs labelled {line} sums. Pass {line}_sums= with a file of labels and amounts.")
     labels.distinct(series.index, line, f"{line}_sums")
     return series

@@ -1,6 +1,6 @@
 """The multi-objective models: the weighted sum of the rows' payoffs, and the search for a dominating allocation.
 
-Both have the primary constraints only: the column sums, forbidden cells and capacities.
+Both have the primary constraints only: the column sums, forbidden cells, floors and capacities.
 """
 
 from __future__ import annotations
@@ -40,9 +40,9 @@ def weighted_sum(problem: MomaProblem, alpha: VectorLike) -> pyo.ConcreteModel:
     [2.0, 4.0]
     """
     data = _moma_data(problem)
-    if data.statement.limits == "columns":
+    if data.sides[1].limited or data.sides[1].bounds.ranged.any():
         raise InputError(
-            "The weighted sum shares out every column in full. Give the sums that are handed out, without slack."
+            "The weighted sum shares out every column in full. Give the sums handed out, without slack or ranges."
         )
     weights = labels.positive_vector(alpha, problem.rows, "row", "alpha", "weight alpha")
     model = _allocations("weighted sum", data, problem)
@@ -58,7 +58,7 @@ def weighted_sum(problem: MomaProblem, alpha: VectorLike) -> pyo.ConcreteModel:
 def pareto_test(problem: MomaProblem, plan: TableLike) -> pyo.ConcreteModel:
     """Look for an allocation that dominates a plan. The optimum is zero if and only if the plan is Pareto efficient.
 
-    Its parts are those of `weighted_sum`, with ``gain[i]`` and ``no_worse[i]``. If the column sums are upper limits,
+    Its parts are those of `weighted_sum`, with ``gain[i]`` and ``no_worse[i]``. If the columns have slack or ranges,
     the test shares out what the plan hands out.
 
     Args:
@@ -73,9 +73,9 @@ def pareto_test(problem: MomaProblem, plan: TableLike) -> pyo.ConcreteModel:
     data = _moma_data(problem)
     statement = data.statement
     given = plan_of(statement, plan)
-    if data.statement.limits == "columns":
+    if data.sides[1].limited or data.sides[1].bounds.ranged.any():
         handed_out = given.cells.column_sums(given.amounts * statement.row_weights[given.cells.i])
-        data = Indexed(replace(statement, column_sums=handed_out), single_objective=False)
+        data = Indexed(replace(statement, column_sums=handed_out, ranges=None, slack_side=None), single_objective=False)
     model = _allocations("Pareto test", data, problem)
     present = payoffs(statement, given)
     remedy = "Any allocation with no empty cell in that row is better for it; test such a plan."
@@ -105,7 +105,7 @@ def _allocations(name: str, data: Indexed, problem: MomaProblem) -> pyo.Concrete
     model = new_model(name, data)
     model.coefficient = pyo.Param(model.CELLS, initialize=data.by_cell(data.values), doc="b_ij")
     add_amounts(model, data)
-    add_column_sums(model)
+    add_column_sums(model, data)
     worth = dict(model.amount.items())
     if not problem.is_linear:
         void = gather(data.statement.cells, void_cells(data.statement), data.cells, 0.0)

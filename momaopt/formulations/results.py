@@ -149,7 +149,8 @@ def _choose(model: pyo.ConcreteModel, solver: BuiltIn | None) -> BuiltIn:
 
 def _highs_scaling(model: pyo.ConcreteModel, data: Indexed) -> dict[str, int]:
     """HiGHS's tolerances are absolute, so have it scale bounds and costs that are far from 1."""
-    sizes = [np.median(np.abs(x[x != 0])) if x.any() else 1.0 for x in (data.statement.column_sums, data.values)]
+    sums = data.program.sized(data.program.typical_mass).column_sums / data.statement.column_weights
+    sizes = [np.median(np.abs(x[x != 0])) if x.any() else 1.0 for x in (sums, data.values)]
     if model.component("cover") is not None:
         sizes.reverse()
     exponents = zip(("user_bound_scale", "user_objective_scale"), (-math.frexp(size)[1] for size in sizes))
@@ -194,7 +195,7 @@ def _result(model: pyo.ConcreteModel, data: Indexed) -> ModelResult:
         )
     else:
         return ModelResult(plan, objective)
-    shift = lam[0] if data.statement.limits is None else 0.0
+    shift = lam[0] if data.is_exact else 0.0
     return ModelResult(
         plan, objective, pd.Series(lam - shift + 0.0, statement.rows), pd.Series(mu + shift, statement.columns)
     )

@@ -13,10 +13,13 @@ from momaopt.formulations.parts import (
     Expression,
     Indexed,
     Model,
+    Side,
     add_amounts,
     add_column_sums,
     add_row_sums,
     new_model,
+    part,
+    penalties,
     sense_of,
 )
 from momaopt.formulations.symbolic import term_expression
@@ -28,7 +31,8 @@ from momaopt.problems.terms import Curve
 def primal(problem: Problem) -> pyo.ConcreteModel:
     """The Monge-Kantorovich problem: optimize sum a_ij x_ij. For a MOMA problem, a = log b.
 
-    Its parts are ``amount[i, j]``, ``row_sum[i]``, ``column_sum[j]`` and ``objective``.
+    Its parts are ``amount[i, j]``, ``row_sum[i]``, ``column_sum[j]`` and ``objective``. A line with a shortfall cost
+    also has a variable ``row_shortfall[i]`` or ``column_shortfall[j]``.
 
     Args:
         problem: a linear problem.
@@ -60,7 +64,7 @@ def soma(problem: Problem, *, eta: float | None = None, regularizer: Regularizer
 
 
 def single_objective(
-    data: Indexed, curve: Callable[[int, int], Curve | None] | None, between: Callable[[], None] = lambda: None
+    data: Indexed, curve: Callable[[int, int], Curve] | None, between: Callable[[], None] = lambda: None
 ) -> pyo.ConcreteModel:
     """The model of `primal` and `soma`. ``between`` is called between the steps, and may raise to end a long build."""
     model = new_model("Monge-Kantorovich" if curve is None else "SOMA", data)
@@ -68,11 +72,12 @@ def single_objective(
     model.cell_value = pyo.Param(model.CELLS, initialize=data.by_cell(data.values), doc="a_ij")
     add_amounts(model, data)
     between()
-    add_row_sums(model, limited=data.statement.limits == "rows")
-    add_column_sums(model, limited=data.statement.limits == "columns")
+    add_row_sums(model, data)
+    add_column_sums(model, data)
     between()
     weighted = {(i, j): model.row_weight[i] * model.column_weight[j] * model.amount[i, j] for i, j in model.CELLS}
     total = pyo.quicksum(model.cell_value[cell] * weighted[cell] for cell in model.CELLS)
+    total = total - data.statement.sign * penalties(model, data) if data.program.bounds.reward.any() else total
     if curve is not None:
         terms = []
         for cell, i, j in zip(data.pairs, data.cells.i.tolist(), data.cells.j.tolist()):
@@ -80,12 +85,12 @@ def single_objective(
             if data.statement.row_sums[i] == 0 or data.statement.column_sums[j] == 0 or model.amount[cell].ub == 0:
                 # The cell is empty anyway, and its term may have no derivative at zero.
                 model.amount[cell].fix(0.0)
-            elif (term := curve(i, j)) is not None:
-                terms.append(term_expression(term, weighted[cell]))
+            else:
+                terms.append(term_expression(curve(i, j), weighted[cell]))
         total = total + pyo.quicksum(terms) if data.statement.sense == "max" else total - pyo.quicksum(terms)
     doc = "sum a_ij x_ij" if curve is None else "sum f_ij(x_ij)"
     model.objective = pyo.Objective(expr=total, sense=sense_of(data), doc=doc)
-    if curve is not None and data.statement.limits is None:
+    if curve is not None and data.is_exact:
         _mark_redundant_sums(model, data)
     return model
 
@@ -103,8 +108,9 @@ def _mark_redundant_sums(model: pyo.ConcreteModel, data: Indexed) -> None:
 def dual(problem: Problem) -> pyo.ConcreteModel:
     """The dual of `primal`: the cheapest lambda and mu that cover every cell's value.
 
-    Its parts are ``row_dual[i]``, ``column_dual[j]``, ``cover[i, j]`` and ``objective``, and ``rent[i, j]`` for a cell
-    with a capacity. The plan is the dual of ``cover``.
+    Its parts are ``row_dual[i]``, ``column_dual[j]``, ``cover[i, j]`` and ``objective``, and for a cell with a
+    capacity or a floor ``rent[i, j]`` or ``subsidy[i, j]``. A line whose range has two ends gets a ``row_subsidy[i]``
+    or ``column_subsidy[j]`` for the low one. The plan is the dual of ``cover``.
 
     Args:
         problem: a linear problem.
@@ -122,35 +128,69 @@ def dual(problem: Problem) -> pyo.ConcreteModel:
     capacity = {cell: limit for cell, limit in data.by_cell(data.capacity).items() if limit < np.inf}
     model.CAPPED = pyo.Set(dimen=2, initialize=list(capacity), doc="the cells with a capacity")
     model.capacity = pyo.Param(model.CAPPED, initialize=capacity, doc="k_ij")
-    model.row_dual = pyo.Var(
-        model.ROWS, within=signed if data.statement.limits == "rows" else pyo.Reals, doc="lambda_i"
-    )
-    model.column_dual = pyo.Var(
-        model.COLUMNS, within=signed if data.statement.limits == "columns" else pyo.Reals, doc="mu_j"
-    )
+    floor = {cell: least for cell, least in data.by_cell(data.floor).items() if least}
+    model.FLOORED = pyo.Set(dimen=2, initialize=list(floor), doc="the cells with a floor")
+    model.floor = pyo.Param(model.FLOORED, initialize=floor, doc="l_ij")
+    model.row_dual = pyo.Var(model.ROWS, doc="lambda_i")
+    model.column_dual = pyo.Var(model.COLUMNS, doc="mu_j")
     model.rent = pyo.Var(model.CAPPED, within=signed, doc="nu_ij, the worth of a unit of capacity")
-    for cell, floor in data.by_cell(data.floor).items():
-        if floor:
-            model.rent[cell].domain = pyo.Reals
-    if data.statement.limits is None:
+    model.subsidy = pyo.Var(model.FLOORED, within=signed, doc="sigma_ij, the cost of a unit of floor")
+    worths = [_worth_of_sums(model, side, data.statement.sign) for side in data.sides]
+    if data.is_exact:
         # Adding a constant to every lambda and taking it off every mu changes nothing, so pin the first.
         model.row_dual[data.rows[0]].bounds = (0, 0)
 
-    @model.Constraint(model.CELLS, doc=f"lambda_i + mu_j + nu_ij {'>=' if maximizing else '<='} a_ij")
+    @model.Constraint(
+        model.CELLS, doc=f"lambda_i + mu_j + nu_ij{' - sigma_ij' * bool(floor)} {'>=' if maximizing else '<='} a_ij"
+    )
     def cover(m: Model, i: Hashable, j: Hashable) -> Expression:
         price = m.row_dual[i] + m.column_dual[j] + (m.rent[i, j] if (i, j) in m.CAPPED else 0)
+        price = price - m.subsidy[i, j] if (i, j) in m.FLOORED else price
         return price >= m.cell_value[i, j] if maximizing else price <= m.cell_value[i, j]
 
-    @model.Objective(sense=sense_of(data, reverse=True), doc="sum lambda_i r_i + sum mu_j c_j + sum nu_ij k_ij")
+    doc = f"sum lambda_i r_i + sum mu_j c_j + sum nu_ij k_ij{' - sum sigma_ij l_ij' * bool(floor)}"
+
+    @model.Objective(sense=sense_of(data, reverse=True), doc=doc)
     def objective(m: Model) -> Expression:
         p, q = m.row_weight, m.column_weight
         return (
-            pyo.quicksum(p[i] * m.row_total[i] * m.row_dual[i] for i in m.ROWS)
-            + pyo.quicksum(q[j] * m.column_total[j] * m.column_dual[j] for j in m.COLUMNS)
+            pyo.quicksum(worths)
             + pyo.quicksum(p[i] * q[j] * m.capacity[i, j] * m.rent[i, j] for i, j in m.CAPPED)
+            - pyo.quicksum(p[i] * q[j] * m.floor[i, j] * m.subsidy[i, j] for i, j in m.FLOORED)
         )
 
     return model
+
+
+def _worth_of_sums(model: pyo.ConcreteModel, side: Side, sign: float) -> Expression:
+    """Bound a side's duals as its ranges demand, and return its part of the dual objective.
+
+    When maximizing, a ranged line's dual is at least minus its penalty. A subsidy lets it go lower, and is paid on the
+    width of the range. Without a high end, the dual is at most zero and applies to the low end.
+    """
+    dual, weight, most, least, penalty = (part(model, side, x) for x in ("dual", "weight", "total", "least", "penalty"))
+    ranged, terms = side.where(side.bounds.ranged | side.limited, side.bounds.high), []
+    if two_ended := [k for k in least if ranged[k] < np.inf]:
+        domain = pyo.NonNegativeReals if sign > 0 else pyo.NonPositiveReals
+        model.add_component(f"{side.name}_subsidy", pyo.Var(two_ended, within=domain, doc="the cost of the low end"))
+    subsidy, limits = part(model, side, "subsidy"), {}
+    for k in side.lines:
+        if ranged.get(k) == np.inf:
+            dual[k].bounds = (0, 0) if k not in least else (None, 0) if sign > 0 else (0, None)
+            terms.append(weight[k] * least[k] * dual[k] if k in least else 0)
+            continue
+        terms.append(weight[k] * most[k] * dual[k])
+        if k in subsidy:
+            terms.append(weight[k] * (most[k] - least[k]) * subsidy[k])
+        if k in subsidy or k in penalty:
+            price, limit = dual[k] + subsidy[k] if k in subsidy else dual[k], penalty.get(k, 0)
+            limits[k] = price >= -limit if sign > 0 else price <= limit
+        elif k in ranged:
+            dual[k].domain = pyo.NonNegativeReals if sign > 0 else pyo.NonPositiveReals
+    if limits:
+        constraint = pyo.Constraint(list(limits), rule=lambda _, k: limits[k], doc="falling short is no bargain")
+        model.add_component(f"{side.name}_cover", constraint)
+    return pyo.quicksum(terms)
 
 
 def require_linear(problem: Problem, model: str) -> None:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from momaopt.arrays.cells import Array, Cells, Listed, Plan
+from momaopt.arrays.ranges import Ranges
 from momaopt.network.compiling import Loops
 from momaopt.network.pricing import GOLDEN, Choice, Potentials, Rows
-from momaopt.network.tree import EMPTY, FULL, Arcs, Tree
+from momaopt.network.tree import BASIC, EMPTY, FULL, Arcs, Tree
 from momaopt.tolerances import EPSILON
 
 # Unsigned indices spare the compiled loops the test for a negative one.
@@ -25,14 +26,17 @@ WORK_AT_A_TIME = 20_000_000
 
 
 class Network(NamedTuple):
-    """Maximize the sum of gain * flow, from rows to columns with these sums. A line whose sum is zero has no cell."""
+    """Maximize the sum of gain * flow, from rows to columns with these sums. A line whose sum is zero has no cell.
+
+    With ``ranges``, which are finite, the sums are only typical ones.
+    """
 
     cells: Cells
     gain: Array  # -inf where forbidden
     capacity: Array | None
     row_sums: Array
     column_sums: Array
-    sizes: Array  # by line, rows first: what a miss is measured against. For all but a slack line, its sum.
+    ranges: Ranges | None = None
 
 
 class Basis:
@@ -40,6 +44,9 @@ class Basis:
 
     Arc k, for each line k, is *artificial*: it takes what a row has left to the root, or brings a column what it lacks.
     Its gain is the line's guessed dual less the penalty, so no dual falls further than that below its guess.
+
+    With ranges, each line starts at one end of its range, which `sizes` holds. Its *range arc*, to or from the root,
+    comes next, and lets its sum move towards the other end.
     """
 
     def __init__(self, network: Network, guess: Array, plan: Plan | None, loops: Loops) -> None:
@@ -64,14 +71,33 @@ class Basis:
         y[:n], y[n:-1], y[-1] = guess[:n], -guess[n:], 0.0
         self.y = Potentials(y[None], np.zeros(1), y)
 
-        free = n + m + (0 if plan is None else self._list(plan))
+        tight = 4 * EPSILON * float(np.abs(guess).max())
+        self.sizes = np.concatenate([network.row_sums, network.column_sums])
+        if network.ranges is not None:
+            self._add_range_arcs(network.ranges, tight)
+        first = self.count
+        free = first + (0 if plan is None else self._list(plan))
         if plan is None:
             self.price(-np.inf)
-        tight, sums = -4 * EPSILON * float(np.abs(guess).max()), np.concatenate([network.row_sums, network.column_sums])
-        loops.first_tree(self.tree, self.arcs, free, self.count, tight, sums)
-        self.began_feasible = bool(sums.sum() <= 1e-9 * self.mass)
+        loops.first_tree(self.tree, self.arcs, first, free, self.count, -tight, left := self.sizes.copy())
+        self.began_feasible = bool(left.sum() <= 1e-9 * self.mass)
         if plan is not None and not self.began_feasible:
             self.price(-np.inf)
+
+    def _add_range_arcs(self, ranges: Ranges, tight: float) -> None:
+        """A line starts at its low end if its guessed excess is negative."""
+        (low, high, reward), excess = ranges, self.guess + ranges.reward
+        rises = (low > 0) & (excess < -tight)
+        self.sizes = np.where(rises, low, high)
+        ends = self.arcs.tail[: self.lines], self.arcs.head[: self.lines]
+        # No sum can be negative anyway. Without that bound, a line that stays empty gets no dual below its reward's.
+        capacity = np.where(low > 0, high - low, np.inf)
+        self._append(
+            np.where(rises, *ends[::-1]), np.where(rises, *ends), np.where(rises, reward, -reward), capacity, -1
+        )
+        own = slice(self.lines, 2 * self.lines)
+        self.arcs.state[own] = np.where(ranges.ranged, EMPTY, BASIC)
+        self.arcs.reduced[own] = np.where(ranges.ranged & ~rises, -excess, -np.inf)
 
     def _list(self, plan: Plan) -> int:
         """List a plan's allowed cells, the full ones first. Returns how many are full."""
@@ -110,7 +136,7 @@ class Basis:
         """Add *tolerance arcs*, beside the artificial ones and against them: each sum may be off by this share."""
         tail, head = self.arcs.tail[: self.lines], self.arcs.head[: self.lines]
         self._tolerance_arcs.append(self.count)
-        self._append(np.append(tail, head), np.append(head, tail), 0.0, np.tile(share * self.network.sizes, 2), -1)
+        self._append(np.append(tail, head), np.append(head, tail), 0.0, np.tile(share * self.sizes, 2), -1)
         self.set_penalty(self.penalty)
 
     def recompute(self) -> tuple[float, float]:

@@ -37,7 +37,7 @@ class Precision(NamedTuple):
     """How exact an answer has to be. Each share is of a line's own size."""
 
     spread: float  # the size of ordinary differences between gains
-    largest: float  # the size of the largest gain that is finite
+    largest: float  # the size of the largest gain or reward that is finite
     ties: bool  # whether differences within the rounding of the spread may be overlooked
     rounding: float  # the share by which a sum may always be off; zero for whole numbers
     tolerance: float  # the share by which it may be off if there is no plan otherwise
@@ -61,13 +61,17 @@ class Simplex:
         largest = precision.largest
         self.unit = unit = HUGE_UNIT if largest > HUGE_GAIN else 1.0
         if unit != 1:
-            network, guess = network._replace(gain=network.gain / unit), guess / unit
-        self.precision, self.run = precision._replace(spread=precision.spread / unit), run
+            ranges = network.ranges and network.ranges._replace(reward=network.ranges.reward / unit)
+            network, guess = network._replace(gain=network.gain / unit, ranges=ranges), guess / unit
+        self.precision, self.run = precision._replace(spread=precision.spread / unit, largest=largest / unit), run
+        self._begin(network, guess, plan)
+
+    def _begin(self, network: Network, guess: Array, plan: Plan | None) -> None:
         self.basis = Basis(
             network, guess, plan, compiling.compiled() if compiling.is_loaded() else compiling.INTERPRETED
         )
         # Even at half of this, which is what a tolerance arc pays, every path of cells is the cheaper way.
-        self.enough = power_of_two(8 * (self.basis.lines * (largest / unit) + float(np.abs(guess).max())))
+        self.enough = power_of_two(8 * (self.basis.lines * self.precision.largest + float(np.abs(guess).max())))
 
         # In a large network, near pairs are best joined before far ones, so the penalty rises to the spread in steps.
         for halvings in range(0 if self.basis.began_feasible else (self.basis.lines // 1000).bit_length(), -1, -1):
@@ -82,11 +86,29 @@ class Simplex:
         return float(self.basis.shortfall().sum()) / (2 * self.basis.mass)
 
     def optimum(self) -> Optimum:
+        """With iterative refinement for the ranges: a sum that comes down a long way to its low end loses digits.
+
+        No sum need change by more than all the lines together lack. So the high ends are cut down to about that, which
+        leaves less to round, and the solve resumes.
+        """
+        found, network = self._optimum(), self.basis.network
+        while network.ranges is not None and not (found.shortfall.any() or self.run.exhausted):
+            (low, high, _), sums = network.ranges, found.plan.line_sums()
+            lacking = np.where(sums < low * (1 - 2 * self.precision.tolerance), low - sums, 0.0).sum()
+            cut = np.where(low > 0, np.minimum(high, 2 * (np.maximum(sums, low) + lacking)), high)
+            if not lacking or (cut > high / 2).all():
+                break
+            network = network._replace(ranges=network.ranges._replace(high=cut))
+            self._begin(network, np.concatenate(found.duals._replace(unit=1.0).rounded()), found.plan)
+            found = self._optimum()
+        return found
+
+    def _optimum(self) -> Optimum:
         basis, rounding, tolerance = self.basis, self.precision.rounding, self.precision.tolerance
         shares, growth = [share for share in (rounding, tolerance) if share], PENALTY_GROWTH
         while True:
             shortfall = basis.shortfall()
-            shortfall[shortfall <= rounding * basis.network.sizes] = 0.0
+            shortfall[shortfall <= rounding * basis.sizes] = 0.0
             if self.run.exhausted:
                 break
             if basis.price(self.tie) or self.can_gain:
@@ -105,7 +127,7 @@ class Simplex:
             self._recompute()
         digits, n = basis.y.digits, basis.network.cells.n
         duals = ExactDuals(digits[:, :n], -digits[:, n:-1], self.unit)
-        return Optimum(_cleaned(basis.plan(), basis.network, rounding), duals, shortfall)
+        return Optimum(_cleaned(basis, rounding), duals, shortfall)
 
     def _recompute(self) -> None:
         """Find the reduced gain that counts as zero, and whether a listed arc gains more."""
@@ -128,17 +150,18 @@ def load(run: Run) -> None:
     if not compiling.is_loaded():
         began, one = time.perf_counter(), np.ones(1)
         compiling.compiled()
-        network = Network(Grid(1, 1), np.ones((1, 1)), None, one, one, np.ones(2))
+        network = Network(Grid(1, 1), np.ones((1, 1)), None, one, one)
         Simplex(network, np.zeros(2), Precision(1.0, 1.0, False, 0.0, 0.0), Run()).optimum()
         run.began += time.perf_counter() - began
 
 
-def _cleaned(plan: Plan, network: Network, rounding: float) -> Plan:
-    """Without what rounding left in a cell, or short of filling it: times a big-M, that would show."""
+def _cleaned(basis: Basis, rounding: float) -> Plan:
+    """The plan, without what rounding left in a cell, or short of filling it: times a big-M, that would show."""
+    plan, network = basis.plan(), basis.network
     if not rounding:
         return plan
     cells, amounts = plan
-    noise = np.minimum(network.row_sums[cells.i], network.column_sums[cells.j])
+    noise = np.minimum(basis.sizes[cells.i], basis.sizes[cells.n + cells.j])
     if network.capacity is not None:
         capacity = gather(network.cells, network.capacity, cells, np.inf)
         noise = np.minimum(noise, capacity)

@@ -7,16 +7,19 @@ from momaopt.arrays.cells import Array
 from momaopt.network.tree import BASIC, EMPTY, FULL, Arcs, Tree, link
 
 
-def first_tree(tree: Tree, arcs: Arcs, free: int, count: int, least: float, left: Array) -> None:
+def first_tree(tree: Tree, arcs: Arcs, first: int, free: int, count: int, least: float, left: Array) -> None:
     """Fill the arcs whose reduced gain is at least ``least`` with what the lines have ``left``.
 
-    Those before ``free`` come first, and the others from the leaves inwards. So if they are the arcs of a vertex with
-    these sums, that vertex comes out. A line that is used up hangs from its partner. Any other hangs from the root, by
-    the artificial arc that has its number.
+    The cells begin at ``first``. Those before ``free`` come first, and the others from the leaves inwards. So if they
+    are the arcs of a vertex with these sums, that vertex comes out. A line that is used up hangs from its partner. Any
+    other hangs from the root: by its range arc if that is tight and can take the rest, and else by its artificial arc.
     """
     root, degree, only_arc = len(left), tree.size, tree.last
     tree.parent[:], degree[:], only_arc[:] = root, 0, 0
-    for arc in range(root, free):
+    for arc in range(root, first):
+        # A line that need not be used up is no leaf.
+        degree[arc - root] = 2 * (arcs.reduced[arc] >= least)
+    for arc in range(first, free):
         fill(tree, arcs, arc, left)
     for arc in range(free, count):
         if arcs.reduced[arc] >= least:
@@ -36,7 +39,13 @@ def first_tree(tree: Tree, arcs: Arcs, free: int, count: int, least: float, left
         if arcs.reduced[arc] >= least:
             fill(tree, arcs, arc, left)
     for line in range(root):
-        if tree.parent[line] == root:
+        own = root + line
+        if tree.parent[line] != root:
+            continue
+        if own < first and arcs.reduced[own] >= least and left[line] < arcs.capacity[own]:
+            hang(tree, arcs, line, own, left[line])
+            left[line] = 0.0
+        else:
             hang(tree, arcs, line, line, left[line])
     thread(tree)
 

@@ -87,7 +87,7 @@ def sharing_rule(sharing: RiskSharing | Solution, ax: Axes | None = None) -> Axe
     """
     require_type(sharing, RiskSharing | Solution, "what share_risk or solve returns")
     solution = sharing.solution if isinstance(sharing, RiskSharing) else sharing
-    ax, totals = axes_or_new(ax), solution.problem.column_sums.sort_values()
+    ax, totals = axes_or_new(ax), solution.column_sums.sort_values()
     lines = ax.plot(
         totals.to_numpy(), solution.plan[totals.index].to_numpy().T, marker="o" if len(totals) <= 30 else ""
     )

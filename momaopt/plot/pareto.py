@@ -60,6 +60,8 @@ def _corners(problem: MomaProblem, totals: Array) -> Array:
     p, allowed = statement.row_weights[:, None], problem.allowed.to_numpy()
     rate = problem.values.fillna(0.0).to_numpy() / p
     most = np.minimum(np.where(allowed, np.inf if problem.capacity is None else problem.capacity * p, 0.0), totals)
+    if problem.floor is not None:
+        most = np.minimum(most, totals - (problem.floor.to_numpy() * p)[::-1])
     start = payoffs(statement, Plan(Grid(*problem.shape), np.array([totals - most[1], most[1]]) / p))
     order = np.argsort(statement.sign * np.arctan2(rate[1], rate[0]), kind="stable")
     moves = (rate * (most.sum(axis=0) - totals) * [[1], [-1]])[:, order]

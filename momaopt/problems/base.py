@@ -11,9 +11,11 @@ from typing import Any, ParamSpec, Self, TypeVar
 import numpy as np
 import pandas as pd
 
-from momaopt.errors import InputError, listing, require_choice, require_type
-from momaopt.problems import blocks, display, migration, sums, tables
-from momaopt.problems.inputs import Imbalance, Sense, Side, TableLike, VectorLike
+from momaopt.arrays.ranges import Ranges
+from momaopt.errors import InputError, listing, require_type
+from momaopt.problems import blocks, display, labels, migration, sums, tables
+from momaopt.problems.between import Sums, read_sums
+from momaopt.problems.inputs import Imbalance, Sense, Shaped, Side, TableLike, VectorLike, short_sense
 from momaopt.problems.program import Program
 from momaopt.problems.statement import Statement
 from momaopt.problems.tables import MAX_CELLS
@@ -50,15 +52,16 @@ class Problem:
     Problems are immutable, and keep their own copy of the data. Build one of the three kinds, not this class.
 
     Args:
-        values: a DataFrame or 2-D array. An infinitely bad value forbids its cell.
-        row_sums, column_sums: a Series or dict, aligned by label, or a sequence, taken in order.
+        values: a table in any form. An infinitely bad value, or none, forbids its cell.
+        row_sums, column_sums: a Series or dict, aligned by label; a sequence, taken in order; one number for all;
+            or a range, as `Between`.
         sense: ``"max"`` or ``"min"``.
         utility: what an amount is worth.
         allowed: a boolean table; cells marked False stay empty.
-        capacity: the most that a cell may carry; a number or a table.
+        capacity, floor: the most and the least that a cell may carry; a number for all allowed cells, or a table.
         row_weights, column_weights: the weights in the sums of a MOMA problem.
         imbalance: for unequal totals. ``"raise"`` refuses them, ``"slack"`` makes the larger side's sums upper limits,
-            and ``"scale"`` scales the row sums to the columns' total.
+            ``"scale"`` scales the row sums to the columns' total, and ``"partial"`` moves as much as can be moved.
         max_cells: the size limit.
 
     >>> import momaopt as mo
@@ -73,53 +76,60 @@ class Problem:
     def __init__(
         self,
         values: TableLike,
-        row_sums: VectorLike,
-        column_sums: VectorLike,
+        row_sums: Sums,
+        column_sums: Sums,
         sense: Sense,
         utility: Utility,
         *,
         allowed: TableLike | None = None,
         capacity: float | TableLike | None = None,
+        floor: float | TableLike | None = None,
         row_weights: VectorLike | None = None,
         column_weights: VectorLike | None = None,
         imbalance: Imbalance = "raise",
         max_cells: int = MAX_CELLS,
     ) -> None:
-        require_choice("sense", sense, ("max", "min"))
-        table = tables.from_table(values, row_sums, column_sums, max_cells)
+        sense, table = short_sense(sense), tables.from_table(values, row_sums, column_sums, max_cells)
         rows, columns, cells, _ = table
         # Held as the solvers want it, so that a large matrix is copied once and only once.
         signed, complete, largest = tables.signed_values(table, 1.0 if sense == "max" else -1.0, allowed)
         signed.flags.writeable = False
         most = tables.capacities(table, capacity, signed)
+        least = tables.floors(table, floor, signed, most)
 
         weighted = row_weights is not None or column_weights is not None
         if weighted and not self._multi_objective:
             raise InputError(ONLY_MOMA)
         p, q = sums.read_weights(row_weights, rows, "row"), sums.read_weights(column_weights, columns, "column")
-        r, c = sums.read_sums(row_sums, rows, "row"), sums.read_sums(column_sums, columns, "column")
-        rounding = sums.rounding_of(row_sums, column_sums)
-        factor, limits = sums.balance(p * r, q * c, imbalance, rounding, weighted)
-        r, room = factor * r, most * (p[cells.i] * q[cells.j]) if weighted and most is not None else most
-        by_row, by_column = blocks.balancing_factors(
-            Program(cells, signed, p * r, q * c, room, limits=limits, complete=complete), rounding
-        )
+        sides = [read_sums(row_sums, rows, "row", "row_sums"), read_sums(column_sums, columns, "column", "column_sums")]
+        names = sums.WEIGHTED_NAMES if weighted else sums.NAMES
+        bounds, slack_side, rounding = sums.settle((row_sums, column_sums), sides, [p, q], imbalance, names)
+        if rounding is not None:
+            room = most * (p[cells.i] * q[cells.j]) if weighted and most is not None else most
+            plain = Program(cells, signed, p * bounds.high[: cells.n], q * sides[1].high, room, complete=complete)
+            bounds = bounds.scaled(blocks.balancing_factors(plain, slack_side, rounding))
         statement = Statement(
             rows,
             columns,
             cells,
             sense,
             signed,
-            r * by_row,
-            c * by_column,
+            bounds.high[: cells.n],
+            bounds.high[cells.n :],
             capacity=most,
-            limits=limits,
+            floor=least,
+            ranges=bounds if slack_side or bounds.ranged.any() else None,
+            slack_side=slack_side,
+            partial=imbalance == "partial",
             weights=(p, q) if weighted else None,
             multi_objective=self._multi_objective,
             complete=complete,
             largest=largest,
             max_cells=max_cells,
         )
+        if self._multi_objective:
+            remedy = "A MOMA problem has no one objective to charge it to. Leave it out, or state a TransportProblem."
+            labels.refuse(bounds.reward > 0, bounds.reward, statement.line, "shortfall cost", remedy)
         self.rows, self.columns, self.sense, self.imbalance, self.max_cells = rows, columns, sense, imbalance, max_cells
         self.utility = utility.base if isinstance(utility, Conjugate) and sense == "min" else utility
         self._statement = replace(statement, utility=fitted(statement, self.utility, "utility"))
@@ -136,9 +146,9 @@ class Problem:
     @checks_options
     def from_long(
         cls,
-        frame: pd.DataFrame,
-        row_sums: VectorLike,
-        column_sums: VectorLike,
+        frame: pd.DataFrame | Shaped,
+        row_sums: Sums,
+        column_sums: Sums,
         *,
         row: Hashable,
         column: Hashable,
@@ -147,6 +157,7 @@ class Problem:
         utility: Utility | None = None,
         allowed: TableLike | None = None,
         capacity: str | float | TableLike | None = None,
+        floor: str | float | TableLike | None = None,
         row_weights: VectorLike | None = None,
         column_weights: VectorLike | None = None,
         imbalance: Imbalance = "raise",
@@ -155,15 +166,16 @@ class Problem:
         """A problem from a list of its allowed cells. It needs memory for those cells alone.
 
         Args:
-            frame: a record for each allowed cell.
-            row_sums, column_sums: a Series or dict. Their labels name the rows and columns, and give their order.
+            frame: a record for each allowed cell, in a pandas, polars or Arrow table.
+            row_sums, column_sums: a Series or dict, whose labels name the lines and give their order; one number for
+                all the lines that the records name; or a range, as `Between`.
             row, column, value: the fields of the frame that hold a cell's two labels and its value.
             sense: ``"max"`` or ``"min"``. A MOMA problem maximizes by default.
             utility: for a MOMA or SOMA problem, what an amount is worth.
             allowed: a boolean table, to forbid some of the listed cells.
-            capacity: the most that a cell may carry; a field of the frame, a number or a table.
+            capacity, floor: the most and the least that a cell may carry; a field of the frame, a number or a table.
             row_weights, column_weights: the weights in the sums of a MOMA problem.
-            imbalance: ``"raise"``, ``"slack"`` or ``"scale"``, for unequal totals.
+            imbalance: ``"raise"``, ``"slack"``, ``"scale"`` or ``"partial"``, for unequal totals.
             max_cells: the size limit.
 
         >>> import momaopt as mo
@@ -173,18 +185,24 @@ class Problem:
         >>> mo.solve(problem).objective
         22.0
         """
-        named = [capacity] if isinstance(capacity, str) else []
-        table, *capacities = tables.from_long(frame, row_sums, column_sums, row, column, value, *named)
+        limits = {"capacity": capacity, "floor": floor}
+        named = {name: field for name, field in limits.items() if isinstance(field, str)}
+        table, *fields = tables.from_long(frame, row_sums, column_sums, row, column, value, *named.values())
         options: dict[str, Any] = {
             "sense": sense,
             "utility": utility,
             "allowed": allowed,
-            "capacity": capacities[0] if capacities else capacity,
+            **limits,
+            **dict(zip(named, fields)),
             "row_weights": row_weights,
             "column_weights": column_weights,
         }
         given = {name: option for name, option in options.items() if option is not None}
-        return cls(table, row_sums, column_sums, imbalance=imbalance, max_cells=max_cells, **given)
+        return cls._of_table(table, row_sums, column_sums, imbalance=imbalance, max_cells=max_cells, **given)
+
+    @classmethod
+    def _of_table(cls, table: TableLike, row_sums: Sums, column_sums: Sums, **options: Any) -> Self:
+        return cls(table, row_sums, column_sums, **options)
 
     @property
     def shape(self) -> tuple[int, int]:
@@ -213,14 +231,30 @@ class Problem:
         return None if own.capacity is None else own.frame(own.cells, own.capacity.copy(), np.inf)
 
     @property
+    def floor(self) -> pd.DataFrame | None:
+        """The least that each cell must carry; None if no cell has a floor."""
+        own = self._statement
+        return None if own.floor is None else own.frame(own.cells, own.floor.copy())
+
+    @property
     def row_sums(self) -> pd.Series:
-        """The row sums in force: after scaling, if the totals differed by rounding or ``imbalance="scale"``."""
+        """The row sums in force, after any scaling. For a row with a range, its high end."""
         return pd.Series(self._statement.row_sums, self.rows, copy=True)
 
     @property
     def column_sums(self) -> pd.Series:
         """The column sums in force."""
         return pd.Series(self._statement.column_sums, self.columns, copy=True)
+
+    @property
+    def row_ranges(self) -> pd.DataFrame:
+        """Each row's ``low``, ``high`` and ``shortfall_cost``. The two ends agree if its sum is exact."""
+        return _ranges_frame(self._statement.bounds.at(slice(len(self.rows))), self.rows)
+
+    @property
+    def column_ranges(self) -> pd.DataFrame:
+        """The same for the columns."""
+        return _ranges_frame(self._statement.bounds.at(slice(len(self.rows), None)), self.columns)
 
     @property
     def row_weights(self) -> pd.Series | None:
@@ -234,8 +268,8 @@ class Problem:
 
     @property
     def slack_side(self) -> Side | None:
-        """``"rows"`` or ``"columns"``, whichever side's sums are upper limits; None if all are to be met exactly."""
-        return self._statement.limits
+        """``"rows"`` or ``"columns"``, whichever side's sums ``imbalance="slack"`` made upper limits; else None."""
+        return self._statement.slack_side
 
     @property
     def spread(self) -> float:
@@ -243,7 +277,7 @@ class Problem:
         return self._statement.program.profile.spread
 
     def to_long(self) -> pd.DataFrame:
-        """The allowed cells, with the fields ``row``, ``column``, ``value`` and, if there is any, ``capacity``.
+        """The allowed cells, with the fields ``row``, ``column``, ``value``, and any ``capacity`` and ``floor``.
 
         >>> import momaopt as mo
         >>> mo.TransportProblem([[4, np.inf], [5, 3]], [1, 2], [2, 1], sense="min").to_long()
@@ -267,6 +301,10 @@ class Problem:
         return display.html_page(self.summary, self._statement.tableau())
 
 
+def _ranges_frame(ranges: Ranges, index: pd.Index) -> pd.DataFrame:
+    return pd.DataFrame(dict(zip(("low", "high", "shortfall_cost"), ranges)), index, copy=True)
+
+
 def statement_of(problem: Problem) -> Statement:
     """The one way from the user's object to its data."""
     require_type(problem, Problem, "a problem such as TransportProblem(...)")
@@ -281,12 +319,14 @@ def fitted(statement: Statement, utility: Utility, role: str) -> Utility:
         raise InputError(f"The {role} {utility!r} is convex. Give the concave {utility.base!r} itself.")
 
     def largest_amounts() -> np.ndarray:
-        i, j, r, c = statement.cells.i, statement.cells.j, statement.row_sums, statement.column_sums
+        constraints, i, j = statement.constraints, statement.cells.i, statement.cells.j
+        sized = constraints.sized(constraints.mass if constraints.mass < np.inf else constraints.typical_mass)
+        r, c = sized.row_sums / statement.row_weights, sized.column_sums / statement.column_weights
         largest = np.minimum(r[i] / statement.column_weights[j], c[j] / statement.row_weights[i])
         largest = np.minimum(largest, np.inf if statement.capacity is None else statement.capacity)
         # Amounts that are all but zero underflow, and say nothing of the utility.
         return np.where((statement.signed == -np.inf) | (largest / (r.sum() or 1.0) < LIGHT), 0.0, largest)
 
-    result = aligned(utility, statement.rows, statement.columns)
+    result = aligned(utility, statement.table(statement.signed))
     check_amounts(result, statement.table(statement.signed), largest_amounts)
     return result

@@ -26,6 +26,7 @@ def big_m_warning(statement: Statement, program: Program, answer: Answer) -> str
         every.column_sums(allowed * 1.0) > 1
     )
     flat = (flat_rows[cells.i] | flat_columns[cells.j]) & (gain < rows.max() - huge)
+    program = program.sized(float(amounts.sum()))
     used = amounts > TOLERANCE * np.minimum(program.row_sums[cells.i], program.column_sums[cells.j])
     found = np.flatnonzero(used & (gain < -huge) & (flat | (gain - rows[cells.i] - columns[cells.j] < -huge)))
     if not len(found):

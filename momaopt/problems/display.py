@@ -3,6 +3,7 @@
 import html
 import unicodedata
 from collections.abc import Iterable
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,8 @@ from momaopt.arrays.cells import Array, Cells
 MOST_ROWS, MOST_COLUMNS = 24, 12
 # A sparse table of more cells than this is shown in long form.
 MOST_SPARSE_CELLS = 10_000
+# The lines along the edges of a tableau. Where they cross, there is nothing.
+EDGES = ("sum", "least", "most", "penalty")
 
 
 def is_large_and_sparse(cells: Cells) -> bool:
@@ -48,8 +51,9 @@ def excerpt(frame: pd.DataFrame, rows: int = MOST_ROWS, columns: int = MOST_COLU
     table = pd.DataFrame(
         part.astype(object).map(short).to_numpy(), list(map(printable, part.index)), list(map(printable, part.columns))
     )
-    if frame.size and frame.index[-1] == frame.columns[-1] == "sum":
-        table.iloc[-1, -1] = ""
+    below, right = (len(list(takewhile(EDGES.__contains__, side[::-1]))) for side in (table.index, table.columns))
+    if below and right:
+        table.iloc[-below:, -right:] = table.iloc[-below:, -right:].replace("-", "")
     if len(frame) > rows:
         table.iloc[-2], table.index = "...", [*table.index[:-2], "...", table.index[-1]]
     if frame.shape[1] > columns:
@@ -59,8 +63,14 @@ def excerpt(frame: pd.DataFrame, rows: int = MOST_ROWS, columns: int = MOST_COLU
 
 def with_sums(table: pd.DataFrame, row_sums: Array, column_sums: Array) -> pd.DataFrame:
     """A table with a last column and a last row of sums, as in a tableau."""
-    body = np.block([[table.to_numpy(), np.asarray(row_sums)[:, None]], [np.asarray(column_sums), np.nan]])
-    return pd.DataFrame(body, [*table.index, "sum"], [*table.columns, "sum"], copy=False)
+    return with_edges(table, {"sum": row_sums}, {"sum": column_sums})
+
+
+def with_edges(table: pd.DataFrame, by_row: dict[str, Array], by_column: dict[str, Array]) -> pd.DataFrame:
+    """A table with named columns to its right, and named rows below."""
+    right, below = np.array(list(by_row.values())).T, np.array(list(by_column.values()))
+    body = np.block([[table.to_numpy(), right], [below, np.full((len(by_column), len(by_row)), np.nan)]])
+    return pd.DataFrame(body, [*table.index, *by_column], [*table.columns, *by_row], copy=False)
 
 
 def text_table(frame: pd.DataFrame, index: bool = True) -> str:

@@ -7,10 +7,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from momaopt.arrays.cells import Array
+from momaopt.arrays.ranges import Ranges
 from momaopt.errors import InputError
 from momaopt.problems import labels, tables
 from momaopt.problems.base import Problem, checks_options, statement_of
+from momaopt.problems.between import Between, Sums
 from momaopt.problems.inputs import Imbalance, Sense, TableLike, VectorLike
+from momaopt.problems.program import Program
+from momaopt.problems.statement import Statement
 from momaopt.problems.tables import MAX_CELLS
 from momaopt.problems.utilities import LINEAR, Isoelastic
 from momaopt.problems.utility import Rescaled, Utility
@@ -33,7 +37,7 @@ class _SingleObjective(Problem):
         """
         own = self._statement
         signed, cells, allowed = own.signed, own.cells, own.signed > -np.inf
-        if own.limits != "rows" and (np.abs(signed[allowed]) > LARGEST_EXPONENT).any():
+        if own.constraints.row_ranges is None and (np.abs(signed[allowed]) > LARGEST_EXPONENT).any():
             with np.errstate(invalid="ignore"):
                 middle = (cells.row_max(signed) - cells.row_max(np.where(allowed, -signed, -np.inf))) / 2
             signed = signed - np.nan_to_num(middle)[cells.i]
@@ -47,13 +51,14 @@ class TransportProblem(_SingleObjective):
     """Optimal transport: maximize or minimize sum a_ij x_ij, over the tables x >= 0 with given row and column sums.
 
     Args:
-        values: the a_ij, as a DataFrame or 2-D array. An infinitely bad value forbids its cell.
-        row_sums, column_sums: a Series or dict, aligned by label, or a sequence, taken in order.
+        values: the a_ij, as a table in any form. An infinitely bad value, or none, forbids its cell.
+        row_sums, column_sums: a Series or dict, aligned by label; a sequence, taken in order; one number for all;
+            or a range, as `Between`.
         sense: ``"min"`` for costs, ``"max"`` for profits.
         allowed: a boolean table; cells marked False stay empty.
-        capacity: the most that a cell may carry; a number or a table.
+        capacity, floor: the most and the least that a cell may carry; a number for all allowed cells, or a table.
         imbalance: for unequal totals. ``"raise"`` refuses them, ``"slack"`` makes the larger side's sums upper limits,
-            and ``"scale"`` scales the row sums to the columns' total.
+            ``"scale"`` scales the row sums to the columns' total, and ``"partial"`` moves as much as can be moved.
         max_cells: the size limit.
 
     >>> import momaopt as mo
@@ -65,12 +70,13 @@ class TransportProblem(_SingleObjective):
     def __init__(
         self,
         values: TableLike,
-        row_sums: VectorLike,
-        column_sums: VectorLike,
+        row_sums: Sums,
+        column_sums: Sums,
         *,
         sense: Sense,
         allowed: TableLike | None = None,
         capacity: float | TableLike | None = None,
+        floor: float | TableLike | None = None,
         imbalance: Imbalance = "raise",
         max_cells: int = MAX_CELLS,
     ) -> None:
@@ -82,6 +88,7 @@ class TransportProblem(_SingleObjective):
             LINEAR,
             allowed=allowed,
             capacity=capacity,
+            floor=floor,
             imbalance=imbalance,
             max_cells=max_cells,
         )
@@ -100,14 +107,15 @@ class SomaProblem(_SingleObjective):
     """One concave objective: maximize sum f_ij(x_ij) with f_ij' = a_ij + log u', or minimize with a_ij - log u'.
 
     Args:
-        values: the a_ij, as a DataFrame or 2-D array. An infinitely bad value forbids its cell.
-        row_sums, column_sums: a Series or dict, aligned by label, or a sequence, taken in order.
+        values: the a_ij, as a table in any form. An infinitely bad value, or none, forbids its cell.
+        row_sums, column_sums: a Series or dict, aligned by label; a sequence, taken in order; one number for all;
+            or a range, as `Between`.
         sense: ``"max"`` or ``"min"``.
         utility: u, such as ``Isoelastic(1)`` for entropy or ``Exponential(1)`` for a quadratic term.
         allowed: a boolean table; cells marked False stay empty.
-        capacity: the most that a cell may carry; a number or a table.
+        capacity, floor: the most and the least that a cell may carry; a number for all allowed cells, or a table.
         imbalance: for unequal totals. ``"raise"`` refuses them, ``"slack"`` makes the larger side's sums upper limits,
-            and ``"scale"`` scales the row sums to the columns' total.
+            ``"scale"`` scales the row sums to the columns' total, and ``"partial"`` moves as much as can be moved.
         max_cells: the size limit.
 
     >>> import momaopt as mo
@@ -120,13 +128,14 @@ class SomaProblem(_SingleObjective):
     def __init__(
         self,
         values: TableLike,
-        row_sums: VectorLike,
-        column_sums: VectorLike,
+        row_sums: Sums,
+        column_sums: Sums,
         *,
         sense: Sense,
         utility: Utility,
         allowed: TableLike | None = None,
         capacity: float | TableLike | None = None,
+        floor: float | TableLike | None = None,
         imbalance: Imbalance = "raise",
         max_cells: int = MAX_CELLS,
     ) -> None:
@@ -138,6 +147,7 @@ class SomaProblem(_SingleObjective):
             utility,
             allowed=allowed,
             capacity=capacity,
+            floor=floor,
             imbalance=imbalance,
             max_cells=max_cells,
         )
@@ -158,16 +168,17 @@ class MomaProblem(Problem):
     sums.
 
     Args:
-        values: the b_ij, zero or more, as a DataFrame or 2-D array. An infinitely bad value forbids its cell.
-        row_sums: each row's share; a Series or dict, aligned by label, or a sequence, taken in order.
+        values: the b_ij, zero or more, as a table in any form. An infinitely bad value, or none, forbids its cell.
+        row_sums: each row's share: a Series or dict, aligned by label; a sequence, taken in order; one number for all;
+            or a range, as `Between`.
         column_sums: what there is to share out, likewise.
         sense: ``"max"`` for rewards, ``"min"`` for burdens.
         utility: u. When minimizing it stands for its conjugate, the cost with marginal 1 / u'.
         allowed: a boolean table; cells marked False stay empty.
-        capacity: the most that a cell may carry; a number or a table.
+        capacity, floor: the most and the least that a cell may carry; a number for all allowed cells, or a table.
         row_weights, column_weights: p and q; the sums become sum_i p_i x_ij = c_j and sum_j q_j x_ij = r_i.
         imbalance: for unequal totals. ``"raise"`` refuses them, ``"slack"`` makes the larger side's sums upper limits,
-            and ``"scale"`` scales the row sums to the columns' total.
+            ``"scale"`` scales the row sums to the columns' total, and ``"partial"`` moves as much as can be moved.
         max_cells: the size limit.
 
     >>> import momaopt as mo
@@ -181,13 +192,14 @@ class MomaProblem(Problem):
     def __init__(
         self,
         values: TableLike,
-        row_sums: VectorLike,
-        column_sums: VectorLike,
+        row_sums: Sums,
+        column_sums: Sums,
         *,
         sense: Sense = "max",
         utility: Utility = LINEAR,
         allowed: TableLike | None = None,
         capacity: float | TableLike | None = None,
+        floor: float | TableLike | None = None,
         row_weights: VectorLike | None = None,
         column_weights: VectorLike | None = None,
         imbalance: Imbalance = "raise",
@@ -201,6 +213,7 @@ class MomaProblem(Problem):
             utility,
             allowed=allowed,
             capacity=capacity,
+            floor=floor,
             row_weights=row_weights,
             column_weights=column_weights,
             imbalance=imbalance,
@@ -248,24 +261,25 @@ class MomaProblem(Problem):
         return restated(self, MomaProblem, signed, OPPOSITE[self.sense])
 
     def _single(self, kind: type[Kind], **utility: Utility) -> Kind:
-        program = self._statement.program
-        if program.pinned is not None:
-            raise InputError(
-                "Zero coefficients force some cells to their capacity, which a single-objective problem cannot state. "
-                "Solve the MomaProblem itself."
-            )
-        capacity = None if program.capacity is None else self._statement.table(program.capacity)
-        sums = {"row_sums": program.row_sums, "column_sums": program.column_sums}
-        return restated(self, kind, program.gain, self.sense, capacity=capacity, **sums, **utility)
+        own, program = self._statement, self._statement.single_objective
+        return restated(self, kind, program.gain, self.sense, **_bounds_of(own, program, program.bounds), **utility)
+
+
+def _bounds_of(statement: Statement, limits: Statement | Program, sums: Ranges) -> dict[str, Any]:
+    """The arguments that state these bounds on the cells and the sums, under the statement's own ``imbalance``."""
+    by_cell = {"capacity": limits.capacity, "floor": limits.floor}
+    options: dict[str, Any] = {name: None if x is None else statement.table(x) for name, x in by_cell.items()}
+    for name, lines in (("row", slice(statement.cells.n)), ("column", slice(statement.cells.n, None))):
+        low, high, cost = side = sums.at(lines)
+        is_plain = statement.slack_side == f"{name}s" or not (statement.partial or side.ranged.any())
+        options[f"{name}_sums"] = high if is_plain else Between(low, high, shortfall_cost=cost)
+    return options
 
 
 def restated(problem: Problem, kind: type[Kind], signed: Array, sense: Sense | None = None, **changes: Any) -> Kind:
     """A problem of any kind on the same cells, from its signed values. It keeps each option that the kind takes."""
     own, sense = statement_of(problem), sense or problem.sense
-    options: dict[str, Any] = {
-        "row_sums": own.row_sums,
-        "column_sums": own.column_sums,
-        "capacity": None if own.capacity is None else own.table(own.capacity),
+    options: dict[str, Any] = _bounds_of(own, own, own.bounds) | {
         "imbalance": problem.imbalance,
         "max_cells": own.max_cells,
     }
@@ -276,7 +290,7 @@ def restated(problem: Problem, kind: type[Kind], signed: Array, sense: Sense | N
     return kind(own.table(signed if sense == "max" else -signed), sense=sense, **options | changes)
 
 
-def fitting_problem(seed: TableLike, row_sums: VectorLike, column_sums: VectorLike, **options: Any) -> SomaProblem:
+def fitting_problem(seed: TableLike, row_sums: Sums, column_sums: Sums, **options: Any) -> SomaProblem:
     """The problem that table fitting solves: a = log(seed) with logarithmic utility. Zero seeds are forbidden cells."""
     table = tables.from_table(seed, row_sums, column_sums, options.get("max_cells", MAX_CELLS))
     given = tables.signed_values(table, 1.0, options.get("allowed"))[0]

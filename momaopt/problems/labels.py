@@ -1,16 +1,14 @@
 """Turn what users pass into float arrays, aligned by label. Whatever has no labels is taken in order."""
 
 import difflib
-import math
-from collections.abc import Hashable, Mapping, Sequence
-from typing import cast
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 
-from momaopt.arrays.cells import Array, Listed
+from momaopt.arrays.cells import Array, Grid, Listed, Plan
 from momaopt.errors import InputError, listing, number
+from momaopt.problems import forms
 from momaopt.problems.inputs import Place, Table, TableLike, VectorLike
 
 
@@ -73,26 +71,21 @@ def order_of(given: pd.Index, wanted: pd.Index, line: str, source: str) -> Array
     raise InputError(f"{source} {', and '.join(faults)}. Give it exactly the {line} labels of the table.")
 
 
-def as_series(data: object) -> pd.Series | None:
-    """The data as a Series if they carry labels."""
-    if isinstance(data, Mapping):
-        return pd.Series(list(data.values()), index=pd.Index(list(data)))
-    return data if isinstance(data, pd.Series) else None
-
-
 def index_of(data: VectorLike, line: str, name: str) -> pd.Index:
     """A vector's own labels, or else 0, 1, 2, ..."""
-    series = as_series(data)
-    return pd.RangeIndex(math.prod(shape_of(data, name))) if series is None else distinct(series.index, line, name)
+    if (series := forms.as_series(data)) is not None:
+        return distinct(series.index, line, name)
+    return pd.RangeIndex(np.size(forms.unlabelled(data, name)))
 
 
-def vector(data: VectorLike, labels: pd.Index, line: str, name: str) -> Array:
-    """One number for each row or column, as a new array. ``name`` is the argument's name."""
-    series = as_series(data)
-    if series is not None:
+def vector(data: float | VectorLike, labels: pd.Index, line: str, name: str) -> Array:
+    """A number for each row or column, as a new array. One number stands for all. ``name`` is the argument's name."""
+    if (series := forms.as_series(data)) is not None:
         data = series.to_numpy()[order_of(series.index, labels, line, name)]
-    shape = shape_of(data, name)
-    if len(shape) != 1 or isinstance(data, pd.DataFrame):
+    elif forms.is_number(data):
+        return np.full(len(labels), floats(data, f"{name} entry", lambda _: f"every {line}"))
+    shape = forms.shape_of(data := forms.unlabelled(data, name), name)
+    if len(shape) != 1:
         raise InputError(f"{name} must give one number for each {line}. Pass a Series, a dict or a list.")
     if shape[0] != len(labels):
         raise InputError(f"{name} has {shape[0]} entries but the table has {len(labels)} {line}s. Give one for each.")
@@ -107,23 +100,70 @@ def positive_vector(data: VectorLike, labels: pd.Index, line: str, name: str, wh
     return entries
 
 
-def shape_of(data: object, name: str) -> tuple[int, ...]:
+def fits(given: pd.Index | int | None, labels: pd.Index) -> bool:
+    """Whether some labels are these, in any order; or a number of entries is theirs."""
+    if isinstance(given, pd.Index):
+        return len(given) == len(labels) and set(given) == set(labels)
+    return given is None or given == len(labels)
+
+
+def refuse_transposed(
+    down: pd.Index | int | None, across: pd.Index | int | None, rows: pd.Index, columns: pd.Index, message: str
+) -> None:
+    """Raise an error if two sides, each given by its labels or its length, fit a table only the other way round."""
+    if fits(down, columns) and fits(across, rows) and not (fits(down, rows) and fits(across, columns)):
+        raise InputError(message)
+
+
+def placed(data: TableLike, rows: pd.Index, columns: pd.Index, name: str) -> Plan:
+    """The cells that a table gives, with their numbers, which may share memory with the data."""
+    if isinstance(data, Table):
+        return Plan(data.cells, data.values)
+    matrix = forms.as_matrix(data.T if forms.is_crosswise(data, rows, columns) else data, name)  # type: ignore[union-attr]
     try:
-        return np.shape(cast(ArrayLike, data))
-    except ValueError:
-        raise InputError(f"The rows of {name} differ in length. Give every row the same number of entries.") from None
+        return place(matrix, rows, columns, name)
+    except InputError:
+        if len(matrix.shape) == 2:
+            down, across = (size if own is None else own for own, size in zip(matrix[2:4], matrix.shape))
+            refuse_transposed(down, across, rows, columns, f"{name} has the table's columns as its rows. Transpose it.")
+        raise
 
 
-def table(data: TableLike, rows: pd.Index, columns: pd.Index, name: str) -> Array:
-    """One number for each cell, as an n x m array that may share memory with the data."""
-    if isinstance(data, pd.DataFrame):
-        down, across = order_of(data.index, rows, "row", name), order_of(data.columns, columns, "column", name)
-        in_order = (np.diff(down) > 0).all() and (np.diff(across) > 0).all()
-        data = data.to_numpy() if in_order else data.to_numpy()[np.ix_(down, across)]
+def place(matrix: forms.Matrix, rows: pd.Index, columns: pd.Index, name: str) -> Plan:
+    """A matrix in the order of these labels. One that lists its cells need not mention every label."""
+    entries, shape, own_rows, own_columns, pairs = matrix
     n, m = len(rows), len(columns)
-    if (shape := shape_of(data, name)) != (n, m):
+    if len(shape) != 2 or (own_rows is None and shape[0] != n) or (own_columns is None and shape[1] != m):
         raise InputError(f"{name} has shape {shape} but the table is {n} x {m}. Give one entry for each cell.")
-    return floats(data, f"{name} entry", lambda k: f"cell ({rows[k // m]}, {columns[k % m]})")
+    sides = (own_rows, rows, "row"), (own_columns, columns, "column")
+    cells: Grid | Listed = Grid(n, m)
+    if pairs is not None:
+        i, j = (
+            k if own is None else _among(own, wanted, line, name)[k] for k, (own, wanted, line) in zip(pairs, sides)
+        )
+        cells, order = _in_order(i, j, rows, columns, name)
+        entries = entries[order]
+        if cells.size == n * m:
+            cells, entries = Grid(n, m), entries.reshape(n, m)
+    else:
+        for axis, (own, wanted, line) in enumerate(sides):
+            if own is not None and (np.diff(order := order_of(own, wanted, line, name)) < 0).any():
+                entries = np.take(entries, order, axis)
+    return Plan(cells, floats(entries, f"{name} entry", Table(rows, columns, cells, np.zeros(0)).place))
+
+
+def _among(given: pd.Index, known: pd.Index, line: str, name: str) -> Array:
+    found = known.get_indexer(distinct(given, line, name))
+    if (found < 0).any():
+        unknown = with_nearest(given[found < 0].tolist(), known.tolist())
+        raise InputError(f"{name} has the unknown {line} {unknown}. Give it only {line} labels of the table.")
+    return found
+
+
+def table(data: TableLike, rows: pd.Index, columns: pd.Index, name: str, missing: float) -> Array:
+    """An n x m array that may share memory with the data, with ``missing`` in the cells that they do not give."""
+    cells, entries = placed(data, rows, columns, name)
+    return cells.dense(entries, missing)
 
 
 def listed_cells(
@@ -135,9 +175,13 @@ def listed_cells(
         if (found < 0).any():
             unknown = with_nearest(frame[field][found < 0].unique().tolist(), labels.tolist())
             raise InputError(f"The long table lists the {line} {unknown}, which has no sum. Add it to {line}_sums.")
+    return _in_order(i, j, rows, columns, "The long table")
+
+
+def _in_order(i: Array, j: Array, rows: pd.Index, columns: pd.Index, name: str) -> tuple[Listed, Array]:
     cells, order = Listed.sorting(len(rows), len(columns), i, j)
     repeated = np.flatnonzero((np.diff(cells.i) == 0) & (np.diff(cells.j) == 0))
     if len(repeated):
         place = Table(rows, columns, cells, order).place(repeated[0])
-        raise InputError(f"The long table lists {place} more than once. Keep one record for each pair, or add them up.")
+        raise InputError(f"{name} lists {place} more than once. Keep one record for each pair, or add them up.")
     return cells, order

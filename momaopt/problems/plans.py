@@ -1,10 +1,9 @@
 """Read a plan that a user brings."""
 
 import numpy as np
-import pandas as pd
 
-from momaopt.arrays.cells import Grid, Plan
-from momaopt.problems import labels
+from momaopt.arrays.cells import Plan
+from momaopt.problems import forms, labels
 from momaopt.problems.inputs import Table, TableLike
 from momaopt.problems.statement import Statement
 
@@ -12,14 +11,16 @@ FLOW_FIELDS = ["row", "column", "amount"]
 
 
 def plan_of(statement: Statement, plan: TableLike) -> Plan:
-    """A labelled table, an array, or long form like `Solution.flows`, as a plan in the user's amounts."""
+    """A table in any form, or long form like `Solution.flows`, as a plan in the user's amounts."""
     rows, columns = statement.rows, statement.columns
-    if isinstance(plan, pd.DataFrame) and list(plan.columns) == FLOW_FIELDS and set(columns) != set(FLOW_FIELDS):
-        cells, order = labels.listed_cells(plan, "row", "column", rows, columns)
+    frame = forms.as_frame(plan)
+    if frame is not None and list(frame.columns) == FLOW_FIELDS and set(columns) != set(FLOW_FIELDS):
+        cells, order = labels.listed_cells(frame, "row", "column", rows, columns)
         place = Table(rows, columns, cells, order).place
-        result = Plan(cells, labels.floats(plan["amount"].to_numpy()[order], "amount", place))
+        result = Plan(cells, labels.floats(frame["amount"].to_numpy()[order], "amount", place))
     else:
-        result = Plan(Grid(len(rows), len(columns)), np.ascontiguousarray(labels.table(plan, rows, columns, "plan")))
+        result = labels.placed(plan, rows, columns, "plan")
+        result = result._replace(amounts=np.ascontiguousarray(result.amounts))
     place = Table(rows, columns, *result).place
     labels.refuse(~np.isfinite(result.amounts), result.amounts, place, "amount", "Give a number; 0 for an empty cell.")
     return result

@@ -1,14 +1,16 @@
 """A problem's data, checked and aligned: what the inner layers know of it."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
 from momaopt.arrays.cells import Array, Cells, Plan
+from momaopt.arrays.ranges import Ranges
 from momaopt.problems import display, tables
 from momaopt.problems.inputs import Sense, Side, Table
+from momaopt.problems.partial import maximum_flows
 from momaopt.problems.program import Program
 from momaopt.problems.terms import Term
 from momaopt.problems.utilities import LINEAR, Linear
@@ -22,12 +24,14 @@ class Statement:
 
     Attributes:
         rows, columns: the labels.
-        cells: the layout of ``signed`` and ``capacity``.
+        cells: the layout of ``signed``, ``capacity`` and ``floor``.
         sense: whether the values are to be maximized or minimized.
         signed: the values times `sign`, so that more is better; -inf in a forbidden cell.
-        row_sums, column_sums: r and c, with their totals balanced.
-        capacity: the most in each cell; None if no cell has a limit.
-        limits: the side whose sums are upper limits, if any.
+        row_sums, column_sums: r and c, with their totals balanced. For a ranged line, its high end.
+        capacity, floor: the most and the least in each cell; None if no cell has one.
+        ranges: the bounds on the sums, with the shortfall costs as rewards; None if all lines are exact.
+        slack_side: the side that ``imbalance="slack"`` gave its ranges.
+        partial: whether as much as possible is to be moved, before the values count.
         weights: p and q, if the sums are weighted.
         utility: with each parameter as a number or an array in the order of the labels.
         multi_objective: whether the values are the coefficients b of a MOMA problem.
@@ -44,7 +48,10 @@ class Statement:
     row_sums: Array
     column_sums: Array
     capacity: Array | None = None
-    limits: Side | None = None
+    floor: Array | None = None
+    ranges: Ranges | None = None
+    slack_side: Side | None = None
+    partial: bool = False
     weights: tuple[Array, Array] | None = None
     utility: Utility = LINEAR
     multi_objective: bool = False
@@ -71,6 +78,27 @@ class Statement:
     def column_weights(self) -> Array:
         return np.ones(self.cells.m) if self.weights is None else self.weights[1]
 
+    @cached_property
+    def line_weights(self) -> Array:
+        return np.concatenate([self.row_weights, self.column_weights])
+
+    @cached_property
+    def bounds(self) -> Ranges:
+        """The `ranges`, even if all lines are exact."""
+        return self.ranges or Ranges.exact(np.concatenate([self.row_sums, self.column_sums]))
+
+    @property
+    def is_classic(self) -> bool:
+        """Whether this is the textbook's problem: no floors, and exact sums but for slack, which a dummy line takes."""
+        sides = {"rows": self.constraints.row_ranges, "columns": self.constraints.column_ranges}
+        plain = all(ranges is None or side == self.slack_side for side, ranges in sides.items())
+        return plain and self.floor is None and not self.partial
+
+    def line(self, number: int) -> str:
+        """A line's name in a message. The rows come first."""
+        n = self.cells.n
+        return f"row {self.rows[number]}" if number < n else f"column {self.columns[number - n]}"
+
     def weights_at(self, cells: Cells) -> Array | float:
         """The factors p_i q_j from the user's amounts to the program's."""
         return 1.0 if self.weights is None else self.row_weights[cells.i] * self.column_weights[cells.j]
@@ -84,41 +112,41 @@ class Statement:
         return Term.of(utility, factor, self.row_weights, self.column_weights)
 
     @cached_property
+    def constraints(self) -> Program:
+        """The user's constraints in the weighted amounts, with the signed values as gains."""
+        capacity, floor, bounds = self.capacity, self.floor, self.bounds
+        if self.weights is not None:
+            capacity, floor = (None if x is None else x * self.weights_at(self.cells) for x in (capacity, floor))
+            bounds = bounds.scaled(self.line_weights)
+        ranges, n = bounds if self.ranges and bounds.ranged.any() else None, self.cells.n
+        largest = max(self.largest, float(bounds.reward.max())) if ranges else self.largest
+        sums = bounds.high[:n], bounds.high[n:]
+        return Program(self.cells, self.signed, *sums, capacity, floor, ranges, complete=self.complete, largest=largest)
+
+    @cached_property
     def zero_rule(self) -> ZeroRule | None:
         """What efficiency demands of a MOMA problem's zero coefficients, if it has any."""
-        if not self.multi_objective:
-            return None
-        capacity = None if self.capacity is None else self.capacity * self.row_weights[self.cells.i]
-        maximize, columns_limited = self.sense == "max", self.limits == "columns"
-        return zero_rule(self.cells, self.signed, capacity, self.column_sums, maximize, columns_limited)
+        return zero_rule(self.constraints, self.sense == "max") if self.multi_objective else None
+
+    @cached_property
+    def single_objective(self) -> Program:
+        """For a MOMA problem this is the paper's theorem: the gains are log b."""
+        program = self.constraints
+        if self.multi_objective:
+            with np.errstate(divide="ignore"):
+                logarithms = np.log(np.abs(self.signed)) - np.log(self.weights_at(self.cells))
+            gain = np.where(self.signed == 0, 0.0, self.sign * logarithms)
+            gain[self.signed == -np.inf] = -np.inf
+            program = replace(program, gain=gain, largest=tables.largest(gain))
+            if (rule := self.zero_rule) is not None:
+                program = program.with_fixed_cells(rule.barred, rule.pinned)
+        return program if isinstance(self.utility, Linear) else replace(program, term=self.term(self.utility, 1.0))
 
     @cached_property
     def program(self) -> Program:
-        """The single objective. For a MOMA problem this is the paper's theorem: the gains are log b."""
-        gain, capacity, largest, pinned = self.signed, self.capacity, self.largest, None
-        if self.multi_objective:
-            weights = self.weights_at(self.cells)
-            capacity = None if capacity is None else capacity * weights
-            with np.errstate(divide="ignore"):
-                gain = np.where(gain == 0, 0.0, self.sign * (np.log(np.abs(gain)) - np.log(weights)))
-            gain[self.signed == -np.inf] = -np.inf
-            if (rule := self.zero_rule) is not None:
-                gain[rule.barred] = -np.inf
-                if capacity is not None and len(full := np.flatnonzero(rule.pinned & (capacity > 0))):
-                    pinned = Plan(self.cells.at(full), capacity.take(full))
-            largest = tables.largest(gain)
-        return Program(
-            self.cells,
-            gain,
-            self.row_weights * self.row_sums,
-            self.column_weights * self.column_sums,
-            capacity,
-            term=None if isinstance(self.utility, Linear) else self.term(self.utility, 1.0),
-            limits=self.limits,
-            pinned=pinned,
-            complete=self.complete and self.zero_rule is None,
-            largest=largest,
-        )
+        """What is solved: the single objective, over the plans that move the most if the problem is ``partial``."""
+        program = self.single_objective
+        return maximum_flows(program, self.table(self.signed).place) if self.partial else program
 
     def table(self, data: Array) -> Table:
         """Data in this layout, with the labels."""
@@ -140,11 +168,19 @@ class Statement:
     def long_form(self) -> pd.DataFrame:
         positions = np.flatnonzero(self.signed > -np.inf)
         data = {"value": self.sign * self.signed.take(positions)}
-        data |= {} if self.capacity is None else {"capacity": self.capacity.take(positions)}
+        limits = {"capacity": self.capacity, "floor": self.floor}
+        data |= {name: limit.take(positions) for name, limit in limits.items() if limit is not None}
         return self.records(self.cells.at(positions), data)
 
     def tableau(self) -> pd.DataFrame:
         """The values with their sums; for a large sparse problem, its cells in long form."""
         if display.is_large_and_sparse(self.cells):
             return self.long_form()
-        return display.with_sums(self.values(), self.row_sums, self.column_sums)
+        (low, high, cost), n = self.bounds, self.cells.n
+        if self.ranges is None or (self.slack_side and not low[low < high].any() and not cost.any()):
+            return display.with_sums(self.values(), self.row_sums, self.column_sums)
+        edges = []
+        for side in (slice(n), slice(n, None)):
+            edge = {"least": low[side], "most": high[side]} if (low < high)[side].any() else {"sum": high[side]}
+            edges.append(edge | ({"penalty": cost[side]} if cost[side].any() else {}))
+        return display.with_edges(self.values(), *edges)

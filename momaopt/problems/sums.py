@@ -1,26 +1,23 @@
 """Check the row and column sums, and settle what happens when their totals differ."""
 
 import math
-from collections.abc import Mapping
+from typing import NamedTuple, get_args
 
 import numpy as np
 import pandas as pd
 
 from momaopt.arrays.cells import Array
+from momaopt.arrays.ranges import Ranges
 from momaopt.errors import InputError, number, require_choice
-from momaopt.problems import labels
+from momaopt.problems import forms, labels
+from momaopt.problems.between import Between, Sums
 from momaopt.problems.inputs import Imbalance, Side, VectorLike
 from momaopt.tolerances import EPSILON, TOLERANCE
 
 # Below this, a float that is a whole number is so on purpose.
 LARGEST_COUNT = 2.0**45
-
-
-def read_sums(data: VectorLike, index: pd.Index, line: str) -> Array:
-    sums = labels.vector(data, index, line, f"{line}_sums")
-    bad = ~(np.isfinite(sums) & (sums >= 0))
-    labels.refuse(bad, sums, lambda k: f"{line} {index[k]}", "sum", "Give a finite number that is zero or more.")
-    return sums
+NAMES = "Row sums", "column sums", "row sums"
+WEIGHTED_NAMES = "Weighted row sums", "weighted column sums", "row sums"
 
 
 def read_weights(data: VectorLike | None, index: pd.Index, line: str) -> Array:
@@ -29,9 +26,10 @@ def read_weights(data: VectorLike | None, index: pd.Index, line: str) -> Array:
     return labels.positive_vector(data, index, line, f"{line}_weights", "weight")
 
 
-def rounding_of(*sums: VectorLike) -> float:
+def rounding_of(*sums: Sums) -> float:
     """The relative rounding error that the sums may carry, given the type they came in."""
-    types = [np.asarray(list(data.values()) if isinstance(data, Mapping) else data).dtype for data in sums]
+    given = [forms.unlabelled(data, "sums") if (own := forms.as_series(data)) is None else own for data in sums]
+    types = [np.asarray(data).dtype for data in given]
     return max([TOLERANCE, *(4 * float(np.finfo(dtype).eps) for dtype in types if dtype.kind == "f")])
 
 
@@ -40,15 +38,21 @@ def are_counts(rows: Array, columns: Array) -> bool:
     return bool(max(rows.sum(), columns.sum()) < LARGEST_COUNT and not ((rows % 1).any() or (columns % 1).any()))
 
 
-def balance(
-    rows: Array, columns: Array, imbalance: Imbalance, rounding: float, weighted: bool
-) -> tuple[float, Side | None]:
-    """The factor for the row sums, and the side whose sums are upper limits, if any."""
-    require_choice("imbalance", imbalance, ("raise", "slack", "scale"))
+def total(sums: Array) -> float:
     try:
-        supply, demand = math.fsum(rows.tolist()), math.fsum(columns.tolist())
+        return math.fsum(sums.tolist())
     except OverflowError:
         raise InputError("The sums add up to more than a float can hold. Give them in a larger unit.") from None
+
+
+def balance(
+    rows: Array, columns: Array, imbalance: Imbalance, rounding: float, names: tuple[str, str, str]
+) -> tuple[float, Side | None]:
+    """The factor for the row sums, and the side whose sums are upper limits, if any.
+
+    ``names`` are the words for the row sums at the start of a sentence, the column sums, and the row sums again.
+    """
+    supply, demand = total(rows), total(columns)
     excess, larger = abs(supply - demand), max(supply, demand)
     by_rounding = excess <= rounding * larger
     if excess and by_rounding and rounding == TOLERANCE:
@@ -60,10 +64,49 @@ def balance(
     if by_rounding or (imbalance == "scale" and supply > 0):
         return demand / supply if excess else 1.0, "rows" if imbalance == "slack" else None
     if imbalance == "scale":
-        raise InputError(f"Row sums total 0, so they cannot be scaled to {number(demand)}. Give a row a positive sum.")
+        raise InputError(
+            f"{names[0]} total 0, so they cannot be scaled to {number(demand)}. Make one of them positive."
+        )
     raise InputError(
-        f"{'Weighted row' if weighted else 'Row'} sums total {number(supply)} but "
-        f"{'weighted ' if weighted else ''}column sums total {number(demand)}. "
+        f"{names[0]} total {number(supply)} but {names[1]} total {number(demand)}. "
         f'Pass imbalance="slack" to leave {excess:.9g} {"unused" if supply > demand else "unmet"}, '
-        'or imbalance="scale" to scale the row sums.'
+        f'or imbalance="scale" to scale the {names[2]}.'
     )
+
+
+class Settled(NamedTuple):
+    """The bounds in force, by line. ``rounding`` is None unless both sides were given as plain sums and balanced."""
+
+    bounds: Ranges
+    slack_side: Side | None
+    rounding: float | None
+
+
+def settle(
+    given: tuple[Sums, Sums],
+    sides: list[Ranges],
+    weights: list[Array],
+    imbalance: Imbalance,
+    names: tuple[str, str, str],
+) -> Settled:
+    """What ``imbalance`` makes of the two sides' sums. It never relaxes a `Between`, whose lows are meant."""
+    require_choice("imbalance", imbalance, get_args(Imbalance))
+    plain, (rows, columns) = [not isinstance(sums, Between) for sums in given], map(Ranges.scaled, sides, weights)
+    factor, slack_side, rounding = 1.0, None, None
+    if all(plain) and imbalance != "partial":
+        rounding = rounding_of(*given)
+        factor, slack_side = balance(rows.high, columns.high, imbalance, rounding, names)
+    elif imbalance == "scale":
+        raise InputError('Sums in a range have no total to scale to. Leave imbalance="scale" out, or give plain sums.')
+    else:
+        least = total(rows.low), total(columns.low)
+        with np.errstate(over="ignore"):
+            if imbalance == "slack" and plain[0] and least[0] > columns.high.sum():
+                slack_side = "rows"
+            if imbalance == "slack" and plain[1] and least[1] > rows.high.sum():
+                slack_side = "columns"
+    sides = [sides[0].scaled(factor), sides[1]]
+    for k, side in enumerate(("rows", "columns")):
+        if side == slack_side or (imbalance == "partial" and plain[k]):
+            sides[k] = sides[k]._replace(low=np.zeros(len(sides[k].low)))
+    return Settled(Ranges(*map(np.concatenate, zip(*sides))), slack_side, rounding)

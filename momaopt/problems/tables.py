@@ -1,25 +1,23 @@
 """Read a problem's cells, from a table or from long form."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from numbers import Real
 
 import numpy as np
 import pandas as pd
 
 from momaopt.arrays.cells import Array, Block, Grid, gather
-from momaopt.errors import InputError, listing, require_type
-from momaopt.problems import labels
-from momaopt.problems.inputs import Table, TableLike, VectorLike
+from momaopt.errors import InputError, listing, number, require_type
+from momaopt.problems import forms, labels
+from momaopt.problems.between import Sums, labels_of, length_of
+from momaopt.problems.inputs import Table, TableLike
 
 MAX_CELLS = 400_000_000
 
 
-def align(table: Table, data: TableLike, name: str) -> Array:
-    """Another table of the user's, in the layout of this one."""
-    if isinstance(data, Table):
-        return data.values
-    full = labels.table(data, table.rows, table.columns, name)
-    return gather(Grid(*full.shape), full, table.cells, 0.0)
+def align(table: Table, data: TableLike, name: str, missing: float) -> Array:
+    """Another table of the user's, in the layout of this one, with ``missing`` in the cells that it does not give."""
+    return gather(*labels.placed(data, table.rows, table.columns, name), table.cells, missing)
 
 
 def check_size(count: int, max_cells: int, remedy: str = "list only the allowed cells with from_long") -> None:
@@ -31,53 +29,68 @@ def check_size(count: int, max_cells: int, remedy: str = "list only the allowed 
         )
 
 
-def from_table(values: TableLike, row_sums: VectorLike | None, column_sums: VectorLike | None, max_cells: int) -> Table:
-    """A DataFrame keeps its labels. An array takes those of its sums, or else 0, 1, 2, ..."""
+def from_table(values: TableLike, row_sums: Sums | None, column_sums: Sums | None, max_cells: int) -> Table:
+    """A table keeps its labels. A side without any takes those of its sums, or else 0, 1, 2, ..."""
     if isinstance(values, Table):
         check_size(values.cells.size, max_cells, "list fewer cells")
         return values
-    shape = labels.shape_of(values, "values")
-    if len(shape) != 2 or 0 in shape:
+    matrix = forms.as_matrix(values, "values")
+    if len(matrix.shape) != 2 or 0 in matrix.shape:
         raise InputError(
-            f"values has shape {shape}. Pass a DataFrame or 2-D array with at least one row and one column, "
+            f"values has shape {matrix.shape}. Pass a DataFrame or 2-D array with at least one row and one column, "
             "or use from_long for a list of cells."
         )
-    check_size(shape[0] * shape[1], max_cells)
-    if isinstance(values, pd.DataFrame):
-        rows = labels.distinct(values.index, "row", "values").copy()
-        columns = labels.distinct(values.columns, "column", "values").copy()
-    else:
-        rows, columns = _labels_of(row_sums, "row", shape[0]), _labels_of(column_sums, "column", shape[1])
-    return Table(rows, columns, Grid(*shape), labels.table(values, rows, columns, "values"))
+    (n, m), listed = matrix.shape, matrix.pairs is not None
+    check_size(len(matrix.entries) if listed else n * m, max_cells)
+    down, across = labels_of(row_sums, "row", "row_sums"), labels_of(column_sums, "column", "column_sums")
+    rows, columns = _labels(matrix.rows, n, down, "row"), _labels(matrix.columns, m, across, "column")
+    labels.refuse_transposed(
+        length_of(row_sums) if down is None or matrix.rows is None else down,
+        length_of(column_sums) if across is None or matrix.columns is None else across,
+        rows,
+        columns,
+        "row_sums fit the table's columns, and column_sums its rows. Transpose the table, or swap the sums.",
+    )
+    if listed:
+        # A line without any cell is known by its sum alone.
+        rows, columns = (
+            own if given is None or not own.isin(given).all() else own.append(given[~given.isin(own)]).rename(own.name)
+            for own, given in ((rows, down), (columns, across))
+        )
+    return Table(rows, columns, *labels.place(matrix, rows, columns, "values"))
 
 
-def _labels_of(sums: VectorLike | None, line: str, count: int) -> pd.Index:
-    series = labels.as_series(sums)
+def _labels(own: pd.Index | None, count: int, of_sums: pd.Index | None, line: str) -> pd.Index:
+    if own is not None:
+        return labels.distinct(own, line, "values").copy()
     # Sums labelled 0, 1, 2, ... in any order refer to the array's own numbering.
-    if series is None or len(series) != count or set(series.index) == set(range(count)):
+    if of_sums is None or len(of_sums) != count or set(of_sums) == set(range(count)):
         return pd.RangeIndex(count)
-    return labels.distinct(series.index, line, f"{line}_sums").copy()
+    return of_sums
+
+
+def records(data: object, fields: Iterable[Hashable], taker: str) -> pd.DataFrame:
+    """A pandas, polars or Arrow table that has these fields, as a DataFrame."""
+    if (frame := forms.as_frame(data)) is None:
+        raise InputError(f"{taker} takes a pandas, polars or Arrow table of records, not {type(data).__name__}.")
+    for field in fields:
+        if sum(name == field for name in frame.columns) != 1:
+            raise InputError(f"The long table needs one field named {field!r}. It has {listing(map(repr, frame), 12)}.")
+    return frame
 
 
 def from_long(
-    frame: pd.DataFrame,
-    row_sums: VectorLike | None,
-    column_sums: VectorLike | None,
-    row: Hashable,
-    column: Hashable,
-    *fields: Hashable,
+    data: object, row_sums: Sums | None, column_sums: Sums | None, row: Hashable, column: Hashable, *fields: Hashable
 ) -> list[Table]:
-    """One table for each field of a long DataFrame. The sums name the rows and columns, and give their order."""
-    if not isinstance(frame, pd.DataFrame):
-        raise InputError(f"from_long takes a DataFrame with a record for each cell, not {type(frame).__name__}.")
-    for field in (row, column, *fields):
-        if sum(name == field for name in frame.columns) != 1:
-            raise InputError(f"The long table needs one field named {field!r}. It has {listing(map(repr, frame), 12)}.")
-    indexes = []
-    for sums, line in ((row_sums, "row"), (column_sums, "column")):
-        if (series := labels.as_series(sums)) is None or not len(series):
+    """One table for each field of some records. The sums name the lines, unless one number stands for all."""
+    frame, indexes = records(data, (row, column, *fields), "from_long"), []
+    for sums, field, line in ((row_sums, row, "row"), (column_sums, column, "column")):
+        index = labels_of(sums, line, f"{line}_sums")
+        if index is None and length_of(sums) is None:
+            index = labels.distinct(pd.Index(frame[field].unique()), line, "the long table")
+        if index is None or not len(index):
             raise InputError(f"Long form has no order of its own, so {line}_sums needs labels. Pass a Series or dict.")
-        indexes.append(labels.distinct(series.index, line, f"{line}_sums").copy())
+        indexes.append(index)
     rows, columns = indexes
     cells, order = labels.listed_cells(frame, row, column, rows, columns)
     place = Table(rows, columns, cells, order).place
@@ -88,7 +101,7 @@ def signed_values(table: Table, sign: float, allowed: TableLike | None) -> tuple
     """A new array of sign * value, with -inf in forbidden cells; whether all n x m cells are allowed; and `largest`."""
     mask = None
     if allowed is not None:
-        marks = align(table, allowed, "allowed")
+        marks = align(table, allowed, "allowed", 0.0)
         labels.refuse((marks != 0) & (marks != 1), marks, table.place, "allowed entry", "Give True or False.")
         mask = marks == 0
     signed = np.empty(table.values.shape)
@@ -117,8 +130,9 @@ def capacities(table: Table, capacity: float | TableLike | None, signed: Array) 
     """A new array of capacities, or None if no cell has one. One number for all cells is held once."""
     if capacity is None:
         return None
-    if isinstance(capacity, Table) or labels.shape_of(capacity, "capacity"):
-        given = align(table, capacity, "capacity")
+    if not forms.is_number(capacity):
+        # What a sparse matrix does not store could be zero as well as no limit, so it is refused below.
+        given = align(table, capacity, "capacity", np.nan if forms.is_sparse(capacity) else np.inf)
     else:
         given = labels.floats(capacity, "capacity", lambda _: "every cell").copy()
         if 0 <= given < np.inf and signed.min(initial=0.0) > -np.inf:
@@ -126,3 +140,25 @@ def capacities(table: Table, capacity: float | TableLike | None, signed: Array) 
     limits = np.where(signed > -np.inf, given, np.inf)
     labels.refuse(~(limits >= 0), limits, table.place, "capacity", "Give zero or more, or inf for no limit.")
     return limits if (limits < np.inf).any() else None
+
+
+def floors(table: Table, floor: float | TableLike | None, signed: Array, capacity: Array | None) -> Array | None:
+    """A new array of floors, or None if no cell has one. One number holds for the allowed cells, and is held once."""
+    if floor is None:
+        return None
+    if forms.is_number(floor):
+        least = np.broadcast_to(labels.floats(floor, "floor", lambda _: "every cell").copy(), signed.shape)
+        least = least if signed.min(initial=0.0) > -np.inf else np.where(signed > -np.inf, least, 0.0)
+    else:
+        cells, given = labels.placed(floor, table.rows, table.columns, "floor")
+        closed = (given > 0) & (gather(table.cells, signed, cells, -np.inf) == -np.inf)
+        remedy = "That cell is forbidden. Allow it, or make its floor 0."
+        labels.refuse(closed, given, table._replace(cells=cells).place, "floor", remedy)
+        least = np.where(signed > -np.inf, gather(cells, given, table.cells, 0.0), 0.0)
+    labels.refuse(
+        ~((least >= 0) & (least < np.inf)), least, table.place, "floor", "Give a finite number, zero or more."
+    )
+    if capacity is not None and (above := least > capacity).any():
+        remedy = f"That is above its capacity of {number(capacity.flat[np.argmax(above)])}. Lower it, or raise that."
+        labels.refuse(above, least, table.place, "floor", remedy)
+    return least if least.any() else None

@@ -34,14 +34,14 @@ class Curve(NamedTuple):
         """The inverse of `level`, and zero below its range."""
         return self.scale * np.maximum(self.utility.inverse(reduced * (-1 / self.weight)), 0.0)
 
-    def response(self, excess: Array, stretch: Array | float, ceiling: Array) -> tuple[Array, Array]:
-        """The amounts, up to a ceiling, and their derivatives by the excess.
+    def response(self, lead: Array, stretch: Array | float, ceiling: Array) -> tuple[Array, Array]:
+        """The amounts, up to a ceiling, and their derivatives by the lead.
 
-        The reduced gain is ``level(0) + excess / stretch``, without that level if it is infinite. Unlike `amount`, this
+        The reduced gain is ``level(0) + lead / stretch``, without that level if it is infinite. Unlike `amount`, this
         is accurate for tiny amounts.
         """
         scaled, rate = np.ndim(self.scale) or self.scale != 1, 1 / (stretch * self.weight)
-        amounts = self.utility._beyond_opening(excess * rate)
+        amounts = self.utility._beyond_opening(lead * rate)
         if scaled:
             amounts *= self.scale
         free = (amounts > 0) & (amounts < ceiling)
@@ -93,6 +93,15 @@ class Term(NamedTuple):
             self.entropic.eta, self.entropic.rows[rows], self.entropic.columns[columns]
         )
         return Term(lambda i, j: self.at(rows[i], columns[j]), entropic)
+
+    def above(self, floor: Callable[[Index, Index], Array | float]) -> "Term":
+        """The term of what the cells carry above their floors. Any closed form is lost."""
+
+        def at(i: Index, j: Index) -> Curve:
+            utility, weight, scale = self.at(i, j)
+            return Curve(utility._shifted(floor(i, j) / scale), weight, scale)
+
+        return Term(at, None)
 
     def in_units_of(self, unit: float) -> "Term":
         """The term for amounts that are divided by a number, and so is its value. Any closed form is lost."""

@@ -105,9 +105,12 @@ class Isoelastic(_RiskAverse):
 
     def _beyond_opening(self, drop: Array) -> Array:
         if not np.any(shift := self._get("shift")):
-            return _exp(_divided(drop, self._get("risk_aversion")))
+            return _exp(_divided(drop - 1 if isinstance(self, Entropy) else drop, self._get("risk_aversion")))
         shifted = shift * np.expm1(np.clip(drop / self._get("risk_aversion"), 0.0, 600.0))
         return shifted if np.all(shift) else np.where(shift > 0, shifted, self.inverse(-drop))
+
+    def _shifted(self, by: Array | float) -> Utility:
+        return self._changed(lambda name, value: value + by if name == "shift" else value)
 
     def _risk_tolerance(self, x: Array) -> Array | float:
         return _divided(x + shift if np.any(shift := self._get("shift")) else x, self._get("risk_aversion"))
@@ -147,7 +150,8 @@ class Entropy(Isoelastic):
         return super()._value(x, conjugate) * np.exp(1 if conjugate else -1)
 
     def _symbolic_term(self, x: Symbol, log: Callable[[Symbol], Symbol]) -> Symbol:
-        return -x * log(x)
+        y = x + shift if np.any(shift := self._get("shift")) else x
+        return -y * log(y)
 
 
 class Exponential(_RiskAverse):

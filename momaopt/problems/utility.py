@@ -12,12 +12,11 @@ from collections.abc import Callable
 from typing import Any, Self, TypeAlias
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
-from momaopt.arrays.cells import Array, Index
+from momaopt.arrays.cells import Array, Index, Listed, gather
 from momaopt.errors import InputError
-from momaopt.problems import labels
+from momaopt.problems import forms, labels
 from momaopt.problems.inputs import Parameter, Place, Table
 
 # An expression in a model's variables, which takes arithmetic and numpy's elementary functions.
@@ -155,6 +154,12 @@ class Utility(ABC):
         x = self.inverse(np.where(opens, opening, 0.0) - drop)
         return np.where(opens & (aversion > 0) & (aversion < np.inf) & (drop < 1e-6), drop / aversion, x)
 
+    def _shifted(self, by: Array | float) -> Utility:
+        """The utility of what a cell carries beyond ``by``."""
+        shifted = Shifted(self)
+        shifted._parameters["by"] = by
+        return shifted
+
     def _risk_tolerance(self, x: Array) -> Array | float:
         """1 / `arrow_pratt`, or anything that broadcasts to it."""
         return 1 / self.arrow_pratt(x)
@@ -175,16 +180,20 @@ class Utility(ABC):
         return np.asarray(list(value.values()) if isinstance(value, dict) else value, dtype=float)
 
     def _require(self, name: str, test: Callable[[Array], Array], remedy: str) -> None:
-        value = self._parameters[name]
-        series = labels.as_series(value)
+        value, what = self._parameters[name], name.replace("_", " ")
+        series = forms.as_series(value)
+        matrix = forms.as_matrix(value, name) if forms.is_table(value) else None
 
         def place(k: int) -> str:
-            if isinstance(value, pd.DataFrame):
-                return f"cell ({value.index[k // value.shape[1]]}, {value.columns[k % value.shape[1]]})"
-            return f"row {series.index[k]}" if series is not None else f"entry {k}" if shape else "the utility"
+            if matrix is not None and matrix.rows is not None and matrix.columns is not None:
+                i, j = divmod(k, matrix.shape[1]) if matrix.pairs is None else (side[k] for side in matrix.pairs)
+                return f"cell ({matrix.rows[i]}, {matrix.columns[j]})"
+            if series is not None and matrix is None:
+                return f"row {series.index[k]}"
+            return "the utility" if forms.is_number(value) else f"entry {k}"
 
-        what, shape = name.replace("_", " "), labels.shape_of(value, name)
-        numbers = np.atleast_1d(labels.floats(value if series is None else series, what, place))
+        entries = matrix.entries if matrix else forms.unlabelled(value, name) if series is None else series
+        numbers = np.atleast_1d(labels.floats(entries, what, place))
         labels.refuse(~(np.isfinite(numbers) & test(numbers)), numbers, place, what, remedy)
 
     def __repr__(self) -> str:
@@ -261,16 +270,44 @@ class Rescaled(Derived):
         return self._get("scale") * self.base._symbolic_term(x / self._get("scale"), log)
 
 
-def aligned(utility: Utility, rows: pd.Index, columns: pd.Index) -> Utility:
-    """The utility with each parameter as a float, an n x 1 array or an n x m array, in the order of the labels."""
+class Shifted(Derived):
+    """The marginal u'(x + by): a utility of what a cell carries above its floor."""
+
+    def log_marginal(self, x: ArrayLike) -> Array:
+        return self.base.log_marginal(x + self._get("by"))
+
+    def soma_term(self, x: ArrayLike) -> Array:
+        return self.base.soma_term(x + self._get("by"))
+
+    def inverse(self, level: ArrayLike) -> Array:
+        return self.base.inverse(level) - self._get("by")
+
+    def arrow_pratt(self, x: ArrayLike) -> Array:
+        return self.base.arrow_pratt(x + self._get("by"))
+
+    def _symbolic_term(self, x: Symbol, log: Callable[[Symbol], Symbol]) -> Symbol:
+        return self.base._symbolic_term(x + self._get("by"), log)
+
+
+def aligned(utility: Utility, signed: Table) -> Utility:
+    """The utility with each parameter as a float, an n x 1 array or an n x m array, in a table's order."""
+    rows, columns, cells, values = signed
 
     def align(name: str, value: Any) -> Any:
-        shape = (len(rows),) if labels.as_series(value) is not None else labels.shape_of(value, name)
-        if isinstance(value, np.ndarray) and shape == (len(rows), 1):
-            return labels.vector(value[:, 0], rows, "row", name)[:, None]
-        if len(shape) == 1:
+        if forms.is_number(value):
+            return float(value)
+        if isinstance(value, np.ndarray) and value.shape == (len(rows), 1):
+            value = value[:, 0]
+        if not forms.is_table(value, rows):
             return labels.vector(value, rows, "row", name)[:, None]
-        return labels.table(value, rows, columns, name) if shape else float(value)
+        given = labels.placed(value, rows, columns, name)
+        if isinstance(given.cells, Listed):
+            own = gather(*given, cells, np.nan)
+            labels.refuse(
+                np.isnan(own) & (values > -np.inf), own, signed.place, name, "Give one for each allowed cell."
+            )
+        # Any valid number will do for a forbidden cell.
+        return given.cells.dense(given.amounts, given.amounts.max(initial=0.0))
 
     return utility._changed(align)
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from momaopt.arrays.cells import Array, Cells
+from momaopt.arrays.cells import Array
+from momaopt.problems.program import Program
 from momaopt.tolerances import CAPACITY_ROUNDING
 
 
@@ -16,25 +17,23 @@ class ZeroRule(NamedTuple):
     """Masks over the cells."""
 
     preferred: Array
-    barred: Array  # must stay empty: the preferred cells can take the whole column
-    pinned: Array  # preferred, and must be full: together they cannot take more than the column
+    barred: Array  # must stay at its floor: the preferred cells can take the rest of the column
+    pinned: Array  # preferred, and must be full: together they cannot take more than that
     idle: Array  # a zero that is still in play; it gets a = 0, and its column the price 0
 
 
-def zero_rule(
-    cells: Cells, signed: Array, capacity: Array | None, column_sums: Array, maximize: bool, columns_limited: bool
-) -> ZeroRule | None:
-    """The rule for signed coefficients (-inf where forbidden), or None if none of them is zero."""
-    zero = signed == 0
+def zero_rule(program: Program, maximize: bool) -> ZeroRule | None:
+    """The rule for a program whose gains are the signed coefficients, or None if none of them is zero."""
+    cells, zero = program.cells, program.gain == 0
     if not zero.any():
         return None
-    allowed = signed > -np.inf
+    allowed = program.gain > -np.inf
     preferred = allowed & (zero != maximize)
-    room = cells.column_sums(np.where(preferred, np.inf if capacity is None else capacity, 0.0))
-    ample = room > column_sums * (1 + CAPACITY_ROUNDING)
-    if maximize and columns_limited:
-        # What is left unused acts as one more taker without a capacity.
-        ample = room > 0
+    capacity, floor = np.inf if program.capacity is None else program.capacity, program.floor
+    room = cells.column_sums(np.where(preferred, capacity, 0.0 if floor is None else floor))
+    # When maximizing, what a range leaves unused acts as one more taker.
+    ends = program.bounds.low if maximize else program.bounds.high
+    ample = (room > ends[cells.n :] * (1 + CAPACITY_ROUNDING)) | (room == np.inf)
     affected = (cells.column_sums(zero.astype(float)) > 0)[cells.j]
     barred = allowed & ~preferred & affected & ample[cells.j]
     pinned = preferred & affected & ~ample[cells.j]

@@ -48,6 +48,7 @@ def solution_record(solution: Solution) -> dict[str, object]:
         "row_duals",
         "column_duals",
         "unused",
+        "unmet",
         "payoffs",
         "pareto_weights",
         "prices",

@@ -1,5 +1,6 @@
 """What there is to say about a result, as tables and sentences that any medium can show."""
 
+import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -9,11 +10,12 @@ from momaopt.analysis.comparison import Comparison
 from momaopt.analysis.ranging import Sensitivity
 from momaopt.certificates.certificate import Certificate
 from momaopt.problems import display
-from momaopt.problems.base import Problem
+from momaopt.problems.base import Problem, statement_of
 from momaopt.problems.kinds import MomaProblem
 from momaopt.solution import Solution, tableau_of
 
 MOST_RANGES = 150
+Fields = dict[str, pd.Series | None]
 
 
 class Section(NamedTuple):
@@ -53,12 +55,25 @@ def solution_sections(solution: Solution) -> Iterator[Section]:
         note = f"These are the largest of {len(flows):,} flows. --out and --json give them all."
         yield table_section("Plan", largest, [note] * (len(largest) < len(flows)), labelled=False)
 
-    rows = {"dual": solution.row_duals, "payoff": solution.payoffs, "weight alpha": solution.pareto_weights}
-    columns = {"dual": solution.column_duals, "price beta": solution.prices}
-    if problem.slack_side is not None:
+    rows: Fields = {"dual": solution.row_duals, "payoff": solution.payoffs, "weight alpha": solution.pareto_weights}
+    columns: Fields = {"dual": solution.column_duals, "price beta": solution.prices}
+    own = statement_of(problem).constraints
+    if problem.slack_side is not None and statement_of(problem).is_classic:
         (rows if problem.slack_side == "rows" else columns)["unused"] = solution.unused
+    else:
+        if own.row_ranges is not None:
+            rows = _with_range(rows, solution.row_sums, problem.row_ranges, "unused", solution.unused)
+        if own.column_ranges is not None:
+            columns = _with_range(columns, solution.column_sums, problem.column_ranges, "unmet", solution.unmet)
     for title, fields in (("Rows", rows), ("Columns", columns)):
         yield table_section(title, pd.DataFrame({name: x for name, x in fields.items() if x is not None}))
+
+
+def _with_range(fields: Fields, sums: pd.Series, ranges: pd.DataFrame, name: str, left: pd.Series | None) -> Fields:
+    """A side's sums between their ends, before its other fields."""
+    least = {"least": ranges["low"]} if ranges["low"].any() else {}
+    limited = bool((ranges["high"] < math.inf).any())
+    return {**least, "sum": sums, **({"most": ranges["high"], name: left} if limited else {}), **fields}
 
 
 def certificate_section(certificate: Certificate) -> Section:
@@ -76,7 +91,7 @@ def sensitivity_sections(ranges: Sensitivity) -> Iterator[Section]:
     notes = ["The plan stays optimal while any one value stays between its lower and upper ends.", *ranges.notes]
     notes += [f"These are some of {len(cells):,} cells. --json gives them all."] * (len(cells) > MOST_RANGES)
     yield Section("Ranges of the values", display.excerpt(cells, rows=MOST_RANGES), notes, labelled=False)
-    partner = "the slack" if problem.slack_side else f"the sum of {problem.rows[0]}"
+    partner = "the slack" if statement_of(problem).program.ranges else f"the sum of {problem.rows[0]}"
     yield table_section("Shadow prices of the rows", ranges.row_prices)
     note = f"A price holds while its sum stays between the two ends, with {partner} making up the change."
     yield table_section("Shadow prices of the columns", ranges.column_prices, [note])

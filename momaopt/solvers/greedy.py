@@ -18,12 +18,23 @@ def monge_failures(gain: Array) -> Array:
 
 
 def solve(form: Program, run: Run) -> Answer:
-    """Walk the staircase from the top left to the bottom right; the duals follow along it."""
-    n, m = form.cells.n, form.cells.m
-    gain = form.cells.dense(form.gain, -np.inf)
-    if form.dummy and monge_failures(gain).any():
+    """Any slack gets a last line, as in a tableau."""
+    n, m, high = form.cells.n, form.cells.m, form.bounds.high
+    more = form.column_ranges is not None, form.row_ranges is not None
+    gain = np.pad(form.cells.dense(form.gain, -np.inf), [(0, count) for count in map(int, more)])
+    if any(more) and monge_failures(gain).any():
         raise InputError('With a last line for the slack, the values lose the Monge property. Pass method="auto".')
-    row_left, column_left = form.row_sums.tolist(), form.column_sums.tolist()
+    unused = abs(high[:n].sum() - high[n:].sum())
+    rows, columns = [*high[:n], unused][: n + more[0]], [*high[n:], unused][: m + more[1]]
+    plan, lam, mu = _staircase(gain, rows, columns, run)
+    shift = mu[m] if more[1] else -lam[n] if more[0] else 0.0
+    plan = plan.part(np.arange(len(lam)) < n, np.arange(len(mu)) < m)
+    return shortlist.finish(form, Answer(plan, lam[:n] + shift, mu[:m] - shift), run)
+
+
+def _staircase(gain: Array, row_left: list[float], column_left: list[float], run: Run) -> tuple[Plan, Array, Array]:
+    """Walk from the top left to the bottom right; the duals follow along the way."""
+    n, m = gain.shape
     lam, mu = np.zeros(n), np.zeros(m)
     mu[0] = gain[0, 0]
     steps, i, j = [], 0, 0
@@ -42,4 +53,4 @@ def solve(form: Program, run: Run) -> Answer:
             mu[j] = gain[i, j] - lam[i]
     run.record("greedy", count=len(steps))
     rows, columns, amounts = map(np.array, zip(*steps))
-    return shortlist.finish(form, Answer(Plan.of(n, m, rows, columns, amounts), lam, mu), run)
+    return Plan.of(n, m, rows, columns, amounts), lam, mu

@@ -34,7 +34,8 @@ def solve_from(form: Program, run: Run, start: Start | None) -> Answer:
     if iterates and _huge(form, linear):
         gain = linear.exact.reduced(form.gain, form.cells.i, form.cells.j)
         known = Profile(np.zeros(form.cells.n), np.zeros(form.cells.m), form.resolution)
-        rest, converged = iterate(reduced := replace(form, gain=gain, known_profile=known), run, None)
+        ranges = form.ranges and form.ranges._replace(reward=linear.exact.excess(form.ranges.reward))
+        rest, converged = iterate(reduced := replace(form, gain=gain, ranges=ranges, known_profile=known), run, None)
         if run.exhausted or (converged and not _huge(reduced, rest)):
             return Answer(rest.plan, linear.row_duals + rest.row_duals, linear.column_duals + rest.column_duals)
     return column_generation.solve(form, linear, run)

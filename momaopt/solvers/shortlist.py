@@ -5,12 +5,14 @@ from contextlib import suppress
 import numpy as np
 
 from momaopt.arrays import graphs
+from momaopt.arrays.cells import Array
 from momaopt.arrays.rounding import ExactDuals
 from momaopt.network.simplex import Precision, Simplex, load
 from momaopt.problems.program import Answer, Program
 from momaopt.run import Run, Start
 from momaopt.solvers import warm
 from momaopt.standard import flow
+from momaopt.standard.guess import guessed_duals
 from momaopt.tolerances import BIG_M, HUGE_DUALS
 
 # A warm start pays if the first shortlist leaves over this share of the mass, and at least that of so many lines.
@@ -46,24 +48,43 @@ def solve_from(form: Program, run: Run, start: Start | None = None) -> Answer:
 
 
 def _first_round(form: Program, run: Run, start: Start | None) -> Simplex:
-    lam, mu, spread = form.profile
+    (lam, mu), spread = guessed_duals(form), form.profile.spread
     if start is not None:
-        # Duals far beyond the ordinary gains, or not finite, are a worse guess than the offsets.
+        # Duals far beyond the ordinary gains, or not finite, are a worse guess. Without ranges their level is free.
         change = np.append(start.row_duals - lam, mu - start.column_duals)
-        if np.ptp(change) < BIG_M * spread:
-            lam, mu = start.row_duals - change[0], start.column_duals + change[0]
+        level = change[0] if form.ranges is None else 0.0
+        if np.abs(change - level).max() < BIG_M * spread:
+            lam, mu = start.row_duals - level, start.column_duals + level
     # Among forbidden cells, offsets can pass for differences, and the spread is no measure of a tie.
     precision = Precision(spread, form.largest, form.complete, *flow.allowances(form, run.tolerance))
     return Simplex(flow.network_of(form), np.append(lam, mu), precision, run, start and start.plan)
 
 
 def _anchored(form: Program, duals: ExactDuals) -> ExactDuals:
-    """With the dual of the slack or of the heaviest row at zero, in each separate block, few others are huge."""
-    n, parts = form.cells.n, np.hstack([duals.rows, -duals.columns])
-    weights = np.concatenate([form.row_sums, np.zeros(form.cells.m - 1), [np.inf if form.dummy else 0.0]])
-    anchors = np.argmax(weights, keepdims=True)
+    """Shift each separate block, so that few of its duals are huge and none owes anything to the penalty.
+
+    The excess that is nearest to zero goes to zero, which changes no sign. Without ranges, the heaviest row's dual
+    does.
+    """
+    n, reward, ranged = form.cells.n, form.bounds.reward, form.bounds.ranged
+    parts, side = np.hstack([duals.rows, -duals.columns]), np.repeat([1.0, -1.0], [n, form.cells.m])
+    block = np.zeros(len(side), int)
     if not form.complete and np.ptp(parts[0]) * duals.unit > HUGE_DUALS * form.profile.spread:
-        block, order = graphs.components(form.cells.at(np.flatnonzero(form.gain > -np.inf))), np.argsort(-weights)
-        anchors = order[np.unique(block[order], return_index=True)[1]][block]
-    parts -= parts[:, anchors]
-    return ExactDuals(parts[:, :n], -parts[:, n:], duals.unit)
+        block = graphs.components(form.cells.at(form.allowed()))
+    by_weight = np.argsort(np.minimum(-side * form.sums, 0.0), kind="stable")
+
+    def anchored_by(order: Array) -> ExactDuals:
+        anchors = order[np.unique(block[order], return_index=True)[1]][block] if block.any() else order[:1]
+        shifted, level = parts - parts[:, anchors], -(side * reward * ranged)[anchors] / duals.unit
+        shifted = np.vstack([shifted, np.broadcast_to(level, len(side))]) if level.any() else shifted
+        return ExactDuals(shifted[:, :n], -shifted[:, n:], duals.unit)
+
+    if form.ranges is None:
+        return anchored_by(by_weight)
+    signs, first = np.sign(excess := duals.excess(reward)), True
+    # Huge excesses may differ by less than their rounding. If so, the first shift shows which is the nearest.
+    while first or (signs * excess)[ranged].min() < 0:
+        nearness = np.where(ranged, signs * excess, np.inf)[by_weight]
+        duals, first = anchored_by(by_weight[np.argsort(nearness, kind="stable")]), False
+        excess = duals.excess(reward)
+    return duals

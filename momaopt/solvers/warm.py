@@ -11,12 +11,14 @@ from dataclasses import replace
 import numpy as np
 
 from momaopt.arrays.cells import Array, Grid, Plan, gather, pick
+from momaopt.arrays.ranges import Ranges
 from momaopt.arrays.rounding import power_of_two
 from momaopt.problems.program import Answer, Program
 from momaopt.problems.spread import Profile
 from momaopt.problems.terms import Term
 from momaopt.run import Run, Start
 from momaopt.solvers.iteration.epsilon_scaling import iterate
+from momaopt.standard.guess import covering
 
 # A sample has about this share of the lines, of each side that has at least so many. A smaller table starts cold.
 SHARE, FEWEST_LINES = 1 / 3, 100
@@ -44,17 +46,22 @@ def _by_sample(form: Program, run: Run, solve: Callable[[Program, Run], Answer])
     (rows, r), (columns, c), gain = _drawn(form.row_sums), _drawn(form.column_sums), form.gain
     lam, mu, spread = form.profile
     sample = replace(
-        form,
+        _resized(form, np.append(rows, len(lam) + columns), r, c),
         cells=Grid(len(r), len(c)),
         gain=gain[np.ix_(rows, columns)],
-        row_sums=r,
-        column_sums=c,
-        dummy=False,
         known_profile=Profile(lam[rows], mu[columns], spread),
     )
-    mu = (gain[rows] - solve(sample, run).row_duals[:, None]).max(axis=0)
-    mu = np.where(mu > -np.inf, mu, np.median(mu))
-    return Start(form.cells.best_in_rows(gain, mu), mu)
+    return Start(*covering(form, (gain[rows] - solve(sample, run).row_duals[:, None]).max(axis=0)))
+
+
+def _resized(form: Program, lines: Array | slice, r: Array, c: Array) -> Program:
+    """With these shares of each side's total as the sums of some lines. Their ranges grow in proportion."""
+    if form.ranges is None:
+        return replace(form, row_sums=r, column_sums=c)
+    r, c = r * (form.row_sums.sum() / form.mass), c * (form.column_sums.sum() / form.mass)
+    (low, high, reward), sums = form.ranges.at(lines), form.sums[lines]
+    ranges = Ranges(low / sums * np.append(r, c), high / sums * np.append(r, c), reward)
+    return replace(form, row_sums=r, column_sums=c, ranges=ranges if ranges.ranged.any() else None)
 
 
 def _drawn(sums: Array) -> tuple[Array, Array]:
@@ -75,13 +82,9 @@ def _shares(sums: Array, least: float = 1e-12) -> Array:
 
 def _by_scaling(form: Program, run: Run) -> Start:
     """A rough entropic solution, converged or not, and the cells that it fills more than half."""
-    mass, eta = float(form.row_sums.sum()), power_of_two(ETA * form.profile.spread)
-    smooth = replace(
-        form.in_units_of(mass),
-        row_sums=_shares(form.row_sums),
-        column_sums=_shares(form.column_sums),
-        term=Term.entropy(eta, form.cells.n, form.cells.m),
-    )
+    mass, eta = form.mass, power_of_two(ETA * form.profile.spread)
+    smooth = _resized(form.in_units_of(mass), slice(None), _shares(form.row_sums), _shares(form.column_sums))
+    smooth = replace(smooth, term=Term.entropy(eta, form.cells.n, form.cells.m))
     # An error in one of few columns misplaces many rows, each of which would cost a pivot.
     tolerance = 2 * min(ROUGH_TOLERANCE, form.cells.m / form.cells.n)
     rough = replace(run.uncounted(), tolerance=tolerance, max_iterations=MOST_ITERATIONS)

@@ -8,6 +8,7 @@ from momaopt.network import simplex
 from momaopt.network.basis import Network
 from momaopt.problems.program import Program
 from momaopt.run import Run
+from momaopt.standard.guess import guessed_duals
 from momaopt.tolerances import EPSILON, FEASIBILITY_SHARE, LEAST_TOLERANCE
 
 # The search for an even plan gives up if so many sweeps do not halve its error.
@@ -19,11 +20,7 @@ class NoPlanError(Exception):
 
 
 def network_of(program: Program) -> Network:
-    sizes = np.concatenate([program.row_sums, program.column_sums])
-    if program.dummy:
-        # The slack makes up for whatever all the other lines are off by.
-        sizes[-1] = 2 * program.row_sums.sum()
-    return Network(program.cells, program.gain, program.capacity, program.row_sums, program.column_sums, sizes)
+    return Network(program.cells, program.gain, program.capacity, program.row_sums, program.column_sums, program.ranges)
 
 
 def allowances(program: Program, tolerance: float) -> tuple[float, float]:
@@ -35,7 +32,7 @@ def allowances(program: Program, tolerance: float) -> tuple[float, float]:
 
 
 def plainly_feasible(program: Program) -> bool:
-    """A quick sufficient test that some plan keeps every allowed cell strictly inside its bounds."""
+    """A quick sufficient test that some plan with exact sums keeps every allowed cell strictly inside its bounds."""
     if program.complete and program.capacity is None:
         return True
     # Each test is the quicker one where it comes first.
@@ -90,11 +87,12 @@ def _mostly_open(program: Program) -> bool:
 def maximum_flow(program: Program, run: Run, cheapest: bool = False) -> simplex.Optimum:
     """As much as the allowed cells can carry; if ``cheapest``, with the most gain too. Raises `OutOfTimeError`."""
     network, preparation = network_of(program), run.uncounted()
-    guess, spread, largest = np.zeros(len(network.sizes)), 1.0, 0.0
+    guess, spread, largest = np.zeros(len(program.sums)), 1.0, 0.0
     if cheapest:
-        guess, spread, largest = np.append(*program.profile[:2]), program.profile.spread, program.largest
+        guess, spread, largest = np.append(*guessed_duals(program)), program.profile.spread, program.largest
     else:
-        network = network._replace(gain=np.where(program.gain > -np.inf, 0.0, -np.inf))
+        ranges = program.ranges and program.ranges._replace(reward=guess)
+        network = network._replace(gain=np.where(program.gain > -np.inf, 0.0, -np.inf), ranges=ranges)
     precision = simplex.Precision(spread, largest, program.complete, *allowances(program, run.tolerance))
     flow = simplex.Simplex(network, guess, precision, preparation).optimum()
     run.began = preparation.began

@@ -4,11 +4,10 @@ Their amounts would underflow in the iteration. They start with their cells in t
 meets every sum. Where a line's partners are heavy enough not to notice, it is then spread over them as the duals say.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
-from momaopt.arrays.cells import Array, Listed, Plan
+from momaopt.arrays.cells import Array, Listed, Plan, gather
+from momaopt.arrays.ranges import Ranges
 from momaopt.problems.program import Answer, Program
 from momaopt.standard import reductions
 from momaopt.standard.reductions import Reduction
@@ -16,31 +15,40 @@ from momaopt.tolerances import ROUNDING, SET_ASIDE
 
 
 def has_light_lines(program: Program) -> bool:
-    sums = np.concatenate([program.row_sums, program.column_sums[: program.cells.m - program.dummy]])
-    return bool(sums.min() / program.mass < SET_ASIDE)
+    return bool(min(side.min() for side in program.least_sums) / program.mass < SET_ASIDE)
 
 
 def without_light_lines(program: Program, plan: Plan) -> tuple[Reduction, Plan]:
-    """Fix the cells of the light lines as a feasible plan has them. Also returns the rest of that plan."""
-    cells, amounts = plan
-    n, fixed = cells.n, np.zeros(cells.size, bool)
+    """Fix the cells of the light lines as a feasible plan has them. Also returns the rest of that plan.
+
+    A line with a light low end but a heavy high one stays in. Only a light part of its cells is fixed, for that low.
+    """
+    (cells, amounts), n, least = plan, plan.cells.n, SET_ASIDE * program.mass
+    low, sums = program.bounds.low, plan.line_sums()
+    share = np.where((low > 0) & (low < least), np.minimum(least / sums, 1.0), 0.0)
     while True:
         # A line that is served by light ones may have so little left that it is light too.
-        rest = Plan(cells, np.where(fixed, 0.0, amounts))
-        left = np.concatenate(rest.sums())
-        aside = left / program.mass < SET_ASIDE
-        if not (more := (aside[cells.i] | aside[n + cells.j]) & ~fixed).any():
+        light = Plan(cells, amounts * np.maximum(share[cells.i], share[n + cells.j]))
+        rest = Plan(cells, amounts - light.amounts)
+        left = reductions.after(program, light.line_sums(), rest.line_sums())
+        aside = left.bounds.high < least
+        if (share[aside] == 1).all():
             break
-        fixed |= more
-    inner = reductions.without_empty_lines(replace(program, row_sums=left[:n], column_sums=left[n:]))
-    assert inner is not None
+        share[aside] = 1.0
+    low, high, reward = left.bounds
+    left = left.with_sums(Ranges(np.where(low < least, 0.0, low), high * ~aside, reward), left.sums)
+    inner = reductions.without_empty_lines(left) or Reduction(left, lambda answer: answer)
 
     def back(answer: Answer) -> Answer:
-        answer, light = inner.back(answer), Plan(cells, np.where(fixed, amounts, 0.0))
-        light, lam = _rows_served(program, light, answer.column_duals, aside[:n], ~aside[n:])
+        answer, sizes = inner.back(answer), np.where(aside, sums, np.concatenate(program.least_sums))
+        own = program.with_sums(Ranges.exact(np.where(program.bounds.ranged, sizes, program.sums)))
+        served, lam = _rows_served(own, light, answer.column_duals, aside[:n], ~aside[n:])
         lam = np.where(np.isfinite(lam), lam, answer.row_duals)
-        light, mu = _rows_served(reductions.transposed(program).program, light.transposed(), lam, aside[n:], ~aside[:n])
-        return Answer(answer.plan.plus(light.transposed()), lam, np.where(np.isfinite(mu), mu, answer.column_duals))
+        served, mu = _rows_served(reductions.transposed(own).program, served.transposed(), lam, aside[n:], ~aside[:n])
+        whole = answer.plan.plus(served.transposed())
+        if program.capacity is not None:
+            np.minimum(whole.amounts, gather(program.cells, program.capacity, whole.cells, np.inf), out=whole.amounts)
+        return Answer(whole, lam, np.where(np.isfinite(mu), mu, answer.column_duals))
 
     return inner._replace(back=back), rest.part(~aside[:n], ~aside[n:])
 

@@ -27,7 +27,7 @@ def degenerate_network(seed):
     plan = rng.integers(0, 3, (7, 9)) * (rng.random((7, 9)) < 0.3) + np.eye(7, 9) + np.eye(7, 9, 2)
     r, c = plan.sum(axis=1), plan.sum(axis=0)
     capacity = plan + rng.integers(0, 2, plan.shape) if seed % 2 else None
-    return Network(Grid(7, 9), rng.integers(0, 4, plan.shape) * 1.0, capacity, r, c, np.append(r, c))
+    return Network(Grid(7, 9), rng.integers(0, 4, plan.shape) * 1.0, capacity, r, c)
 
 
 def assert_strongly_feasible_tree(basis):
@@ -54,7 +54,7 @@ def test_every_pivot_keeps_the_tree_and_the_sums_and_the_last_is_optimal(seed):
         basis.pivot(0.0, 1)
         basis.recompute()
         assert_strongly_feasible_tree(basis)
-        assert_array_equal(np.concatenate(basis.plan().sums()) + basis.shortfall(), network.sizes)
+        assert_array_equal(np.concatenate(basis.plan().sums()) + basis.shortfall(), basis.sizes)
     capacity = np.full((7, 9), np.inf) if network.capacity is None else network.capacity
     cells, amounts = basis.plan()
     assert network.gain[cells.i, cells.j] @ amounts == exact_optimum(network.gain, capacity, *network[3:5])[0]
@@ -85,7 +85,7 @@ def test_python_and_machine_code_take_the_same_steps(family, monkeypatch):
 def test_other_threads_run_while_it_pivots():
     simplex.load(Run())
     costs, rows, columns = make("images", 1000)
-    network = Network(Grid(*costs.shape), -costs, None, rows, columns, np.append(rows, columns))
+    network = Network(Grid(*costs.shape), -costs, None, rows, columns)
     basis = Basis(network, np.zeros(2 * len(rows)), None, compiling.compiled())
     basis.set_penalty(1e4)
     basis.recompute()

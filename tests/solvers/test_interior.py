@@ -37,6 +37,6 @@ def test_it_passes_the_stress_test_on_its_own(impatient):
 
 def test_elimination_keeps_a_link_that_is_far_weaker_than_the_rest():
     slopes = np.array([[1.0, 1e-80], [0.0, 1.0]])
-    solve = elimination.factorized(Grid(2, 2).at(np.arange(4)), slopes.ravel(), np.full(4, 1e-11))
+    solve = elimination.factorized(Grid(2, 2).at(np.arange(4)), slopes.ravel(), np.zeros(4), np.full(4, 1e-11))
     rise = solve(np.array([1e-80, 0, 0, 1e-80]), np.zeros(4))
     assert_allclose(np.add.outer(rise[:2], rise[2:])[slopes > 0], [0, 1, 0], atol=1e-15)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import momaopt as mo
+from tests.stress.conditions import Conditions, draw_conditions
 
 
 @dataclass
@@ -12,9 +13,8 @@ class Case:
     problem: mo.Problem
     options: dict
     gain: np.ndarray  # to be maximized, per unit of the weighted amounts; -inf where forbidden
-    capacity: np.ndarray  # in weighted amounts, like the sums
-    row_sums: np.ndarray
-    column_sums: np.ndarray
+    capacity: np.ndarray  # in weighted amounts
+    conditions: Conditions
     weights: np.ndarray
     slope: object  # the concave term's derivative at the user's amounts, or None
     unit: float | None  # the size of the differences between values; None to go by those in use
@@ -130,24 +130,30 @@ def make_case(seed):
         mild = not {"capacity", "imbalance"} & set(common) and np.abs(values).max() < 1e3 * unit and not uneven
         options, utility, slope = concave_term(rng, shape, unit, typical, small=True, mild=mild)
 
+    conditions = Conditions.plain(r, c)
+    if "imbalance" not in common and options["method"] not in ("greedy", "paper"):
+        within = np.minimum(plan, capacity) * allowed
+        conditions = draw_conditions(seed, r, c, within, unit or 1.0, penalties=not moma)
+    *sums, more = conditions.arguments(p, q)
+    common |= more
     if moma:
-        problem = mo.MomaProblem(np.exp(values), r / p, c / q, sense=sense, utility=utility, **common)
+        problem = mo.MomaProblem(np.exp(values), *sums, sense=sense, utility=utility, **common)
         values = values - np.log(weights)
     elif isinstance(utility, mo.Linear):
-        problem = mo.TransportProblem(values, r, c, sense=sense, **common)
+        problem = mo.TransportProblem(values, *sums, sense=sense, **common)
     else:
-        problem = mo.SomaProblem(values, r, c, sense=sense, utility=utility, **common)
-    whole = None if uneven else (whole_r, whole_c, whole_capacity, factor)
+        problem = mo.SomaProblem(values, *sums, sense=sense, utility=utility, **common)
+    is_plain = not (any(conditions.ranged) or more)
+    whole = None if uneven or not is_plain else (whole_r, whole_c, whole_capacity, factor)
     return Case(
         problem,
         options,
         np.where(allowed, sign * values, -np.inf),
         capacity,
-        r,
-        c,
+        conditions.with_slack(problem.slack_side),
         weights,
         slope,
         unit,
         whole,
-        feasible,
+        conditions.feasible and (feasible or (conditions.partial and not any(conditions.ranged))),
     )

@@ -6,6 +6,7 @@ from scipy.special import softmax
 
 import momaopt as mo
 from tests.stress.cases import Case, concave_term
+from tests.stress.conditions import Conditions, draw_conditions
 
 COSTS = ["random", "whole", "bids", "points", "pixels", "line", "zones", "product"]
 SUMS = ["even", "ones", "whole", "lognormal", "bell", "softmax", "dirichlet"]
@@ -78,7 +79,7 @@ def make_larger_case(seed):
 
     masked, capped, feasible = chance(0.35), chance(0.3), True
     allowed = draw_mask(rng, kinds[2], costs) if masked else np.ones((n, m), bool)
-    capacity = np.full((n, m), np.inf)
+    capacity, plan = np.full((n, m), np.inf), np.outer(r / r.sum(), c) * (not (masked or capped))
     if (masked or capped) and chance(0.15):
         # The sums as they were drawn, which may well be impossible.
         feasible = False
@@ -111,13 +112,19 @@ def make_larger_case(seed):
     options, utility, slope = {}, mo.Linear(), None
     if chance(0.65):
         options, utility, slope = concave_term(rng, drawn.shape, unit, r.sum() / max(n, m), small=False, mild=False)
+    # Products of subnormal numbers are rounded too coarsely to add up to their sums.
+    plan = np.where(plan < 1e-300, 0.0, plan)
+    conditions = Conditions.plain(r, c) if side else draw_conditions(seed, r, c, plan, unit)
+    *sums, more = conditions.arguments(np.ones(n), np.ones(m))
     if isinstance(utility, mo.Linear):
-        problem = mo.TransportProblem(costs, r, c, **common)
+        problem = mo.TransportProblem(costs, *sums, **common, **more)
     else:
-        problem = mo.SomaProblem(costs, r, c, utility=utility, **common)
+        problem = mo.SomaProblem(costs, *sums, utility=utility, **common, **more)
     # Slack on the lightest lines alone does not show in the totals, and the limits then go to the other side.
     feasible &= problem.slack_side == side
     gain = np.where(allowed, -costs, -np.inf)
     # Scaling by a factor within rounding of 1 can still change a subnormal sum by a whole digit.
-    r = np.where(r < 1e-300, problem.row_sums.to_numpy(), r)
-    return Case(problem, options, gain, capacity, r, c, np.ones((n, m)), slope, unit, None, feasible)
+    if not (conditions.partial or any(conditions.ranged)):
+        conditions.low[:n] = conditions.high[:n] = np.where(r < 1e-300, problem.row_sums.to_numpy(), r)
+    conditions, feasible = conditions.with_slack(problem.slack_side), feasible and conditions.feasible
+    return Case(problem, options, gain, capacity, conditions, np.ones((n, m)), slope, unit, None, feasible)

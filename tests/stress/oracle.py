@@ -3,6 +3,8 @@
 from fractions import Fraction
 
 import numpy as np
+from scipy import sparse
+from scipy.optimize import linprog
 
 
 def _arcs(gain, capacity, x):
@@ -76,3 +78,20 @@ def has_improving_cycle_in_floats(gain_if_raised, loss_if_lowered):
             return False
         rows = np.maximum(rows, longer)
     return True
+
+
+def linear_optimum(gain, capacity, conditions, mass=1.0, unit=1.0):
+    """The best gain less the shortfall costs, by SciPy. ``mass`` and ``unit`` scale the amounts and gains for it."""
+    (n, m), (i, j) = gain.shape, np.nonzero(gain > -np.inf)
+    lines = sparse.csr_array(
+        (np.ones(2 * len(i)), (np.append(i, n + j), np.tile(np.arange(len(i)), 2))), (n + m, len(i))
+    )
+    low, high, reward = conditions.low / mass, conditions.high / mass, conditions.reward
+    rows, limits = sparse.vstack([lines[np.flatnonzero(high < np.inf)], -lines]), np.append(high[high < np.inf], -low)
+    bounds = np.column_stack([conditions.floor[i, j], capacity[i, j]]) / mass
+    options = {"primal_feasibility_tolerance": 1e-10, "dual_feasibility_tolerance": 1e-10, "presolve": False}
+    if conditions.partial:
+        most = linprog(-np.ones(len(i)), rows, limits, bounds=bounds, options=options).fun
+        rows, limits = sparse.vstack([rows, -np.ones((1, len(i)))]), np.append(limits, most + 1e-12)
+    found = linprog(-(gain[i, j] + reward[i] + reward[n + j]) / unit, rows, limits, bounds=bounds, options=options)
+    return -found.fun * unit * mass - reward[reward > 0] @ conditions.high[reward > 0]

@@ -93,6 +93,8 @@ def explain(problem: Problem, start: str = "northwest") -> Explanation:
     require_choice("start", start, STARTS)
     if program.term is not None or program.capacity is not None:
         raise InputError("The u-v method is for linear problems without capacities. Use solve for this one.")
+    if not statement_of(problem).is_classic:
+        raise InputError("The u-v method has no step for floors, ranges or a partial plan. Use solve for this one.")
     if isinstance(problem, MomaProblem):
         raise InputError("The u-v method adds values, which here would be logarithms. Explain problem.to_transport().")
     if (count := problem.shape[0] * problem.shape[1]) > MOST_CELLS:

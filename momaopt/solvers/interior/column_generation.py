@@ -3,6 +3,7 @@
 import numpy as np
 
 from momaopt.arrays.cells import Array, Block, Grid, union
+from momaopt.arrays.rounding import ExactDuals
 from momaopt.problems.program import Answer, Program
 from momaopt.run import Run
 from momaopt.solvers.interior.path import Path
@@ -16,23 +17,25 @@ def solve(form: Program, linear: Answer, run: Run) -> Answer:
     """The optimum of a concave form, given that of its linear part."""
     assert linear.exact is not None
     held = linear.plan.used()[0]
-    positions = union(form.cells.positions(held.i, held.j), _best_cells(form, linear))
+    positions = union(form.cells.positions(held.i, held.j), _best_cells(form, linear.exact))
     while True:
         positions = positions[(form.gain_at(positions) > -np.inf) & (form.capacity_at(positions) > 0)]
         path = Path(form, positions, linear.plan, linear.exact, run.tolerance)
         answer = Answer(path.follow(run), *path.duals().rounded())
-        more = np.setdiff1d(_wanted(form, answer, run.tolerance), positions, assume_unique=True)
-        if run.exhausted or not form.capacity_at(more).any():
+        if run.exhausted or len(positions) == form.cells.size:
             return answer
-        positions = union(union(positions, more), _best_cells(form, answer))
+        more = np.setdiff1d(_wanted(form, path.duals(), run.tolerance), positions, assume_unique=True)
+        if not form.capacity_at(more).any():
+            return answer
+        positions = union(union(positions, more), _best_cells(form, path.duals()))
 
 
-def _best_cells(form: Program, answer: Answer) -> Array:
+def _best_cells(form: Program, duals: ExactDuals) -> Array:
     """The positions of the cells that are among the best of their row or column. Ties are spread at random."""
-    cells, lam, mu = form.cells, answer.row_duals, answer.column_duals
+    cells = form.cells
     if not isinstance(cells, Grid) or cells.size <= WHOLE_TABLE or min(cells.n, cells.m) <= 2 * CELLS_PER_LINE:
         return np.arange(cells.size)
-    reduced = form.gain - lam[:, None] - mu
+    reduced = np.concatenate(cells.map(lambda block: duals.reduced(form.gain[block.part], block.i, block.j)))
     reduced += SPREAD_ROUNDING * form.resolution * np.random.default_rng(0).random(cells.n + cells.m)[cells.i + cells.j]
     chosen = np.zeros(reduced.shape, bool)
     for axis in (0, 1):
@@ -40,14 +43,12 @@ def _best_cells(form: Program, answer: Answer) -> Array:
     return np.flatnonzero(chosen)
 
 
-def _wanted(form: Program, answer: Answer, tolerance: float) -> Array:
+def _wanted(form: Program, duals: ExactDuals, tolerance: float) -> Array:
     """The positions of the cells that would carry enough for all such cells of a line to matter."""
-    cells, share = form.cells, 0.01 * min(tolerance, 1e-6) / max(form.cells.n, form.cells.m)
+    (r, c), share = form.least_sums, 0.01 * min(tolerance, 1e-6) / max(form.cells.n, form.cells.m)
 
     def test(block: Block) -> Array:
         i, j = block.i, block.j
-        level = form.curve(i, j).level(share * np.minimum(form.row_sums[i], form.column_sums[j]))
-        reduced = form.gain[block.part] - answer.row_duals[i] - answer.column_duals[j]
-        return reduced > np.where(j < cells.m - form.dummy, level, 0.0)
+        return duals.reduced(form.gain[block.part], i, j) > form.curve(i, j).level(share * np.minimum(r[i], c[j]))
 
-    return cells.select(test)
+    return form.cells.select(test)

@@ -19,10 +19,9 @@ from momaopt.arrays.rounding import ExactDuals, two_sum
 from momaopt.problems.program import Program
 from momaopt.run import Run
 from momaopt.solvers.interior.elimination import factorized
-from momaopt.standard.flow import network_of
 from momaopt.tolerances import EPSILON, ROUNDING, SUM_ROUNDING, TOLERANCE
 
-MOST_STEPS = 500
+MOST_STEPS = 1000
 # No barrier falls below this share of where it started. By then its cell is settled to the last digit.
 LEAST_BARRIER = 1e-34
 # z and w stay within this factor of their values on the path.
@@ -30,63 +29,93 @@ CENTRALITY = 10.0
 
 
 class Path:
-    """A point near the central path, on some cells of a form. ``gap`` is t - level(x)."""
+    """A point near the central path, on some cells of a form. ``gap`` is t - level(x).
+
+    The variables are the cells and then, for each ranged line, what its sum has above its low end. Such a variable is
+    linear, its t is the line's excess, and it counts negative in its line.
+    """
 
     def __init__(self, form: Program, positions: Array, feasible: Plan, duals: ExactDuals, tolerance: float) -> None:
-        """Start with every cell on its own path, under duals that cover the gains. The sums are not yet met."""
+        """Start with every variable on its own path, under duals that cover the gains. The sums are not yet met."""
         self.form, self.tolerance, self.base = form, tolerance, duals
-        self.cells = form.cells if len(positions) == form.cells.size else form.cells.at(positions)
-        i, j = self.cells.i, self.cells.j
-        shape = np.broadcast_shapes(i.shape, j.shape)
-        self.gain, self.curve = form.gain_at(positions).reshape(shape), form.curve(i, j)
-        self.concave = j < form.cells.m - form.dummy
-        self.sizes = sums = network_of(form).sizes
+        self.cells = cells = form.cells if len(positions) == form.cells.size else form.cells.at(positions)
+        i, j, sums, (low, high, _) = cells.i, cells.n + cells.j, form.sums, form.bounds
+        self.shape, self.lines = np.broadcast_shapes(i.shape, j.shape), np.flatnonzero(low < high)
+        self.gain, self.curve = form.gain_at(positions).reshape(self.shape), form.curve(cells.i, cells.j)
+        self.least = np.concatenate(form.least_sums)
+        # A low end of zero is no bound of its own. It moves out of reach, as does the capacity of a cell that has none.
+        low = np.where(low > 0, low, -sums)
+        reach, capacity = np.minimum(high[i], high[j]), form.capacity_at(positions).reshape(self.shape)
+        self.capacity = self._joined(np.minimum(capacity, 3 * reach), high - low)
 
-        # A cell without a capacity gets one that it cannot reach.
-        smaller_sum = np.minimum(sums[i], sums[form.cells.n + j])
-        self.capacity = np.minimum(form.capacity_at(positions).reshape(shape), 3 * smaller_sum)
-        most = np.minimum(smaller_sum, self.capacity)
-        rivals = self._sums(most) / sums
-        self.typical = x = most / np.maximum(np.maximum(rivals[i], rivals[form.cells.n + j]), 2)
-        level = self._level(x)
+        most = np.minimum(np.minimum(sums[i], sums[j]), capacity)
+        rivals = Plan(cells, most).line_sums() / sums
+        x = most / np.maximum(np.maximum(rivals[i], rivals[j]), 2)
+        x = self._joined(x, np.minimum(sums + np.maximum(-low, 0), high - low) / 2)
+        level, fineness = self._level(x), self.least / sums
+        self.finest = x * self._joined(np.minimum(fineness[i], fineness[j]), fineness)
         self.rise = np.zeros((2, len(sums)))  # of the duals above ``base``, with its rounding error
         width = max(form.resolution, np.abs(level).max(), (x * self._stiffness(x)).max())
-        self.first_barrier = width * x
+        self.first_barrier, self.last_barrier = width * x, LEAST_BARRIER * width * self.finest
         self.barrier = float(self.first_barrier.max())
 
-        reduced = self.duals().reduced(self.gain, i, j)
+        reduced = self._reduced()
         gap = reduced - level
         x = x / (1 + np.maximum(-gap, 0) / width)
-        full = (gap > 2 * width) & (self.capacity < 2 * smaller_sum)
+        full = (gap > 2 * width) & self._joined(capacity < 2 * reach, low < high)
         self.s = np.where(full, self.first_barrier / gap, self.capacity - x)
         self.x = np.where(full, self.capacity - self.s, x)
         self.z, self.w = self.first_barrier / self.x, self.first_barrier / self.s
         self.level = self._level(self.x)
         self.gap = reduced - self.level
-        self.feasible = gather(*feasible, self.cells, 0.0)
-        self.sums, self.surplus = self._sums(self.feasible), self.x - self.feasible
-        self.least_left = 0.01 * tolerance / max(1.0, np.abs(self._sums(self.surplus) / sums).max())
+
+        amounts = gather(*feasible, cells, 0.0)
+        achieved = Plan(cells, amounts).line_sums()
+        within = form.bounds.nearest(achieved)
+        self.feasible = self._joined(amounts, within - low)
+        self.sums, self.surplus = (
+            np.where(form.bounds.ranged, low + (achieved - within), achieved),
+            self.x - self.feasible,
+        )
+        self.least_left = 0.01 * tolerance / max(1.0, np.abs(self._sums(self.surplus) / self.least).max())
         self.length = 0.5
 
-    def _sums(self, data: Array) -> Array:
-        return np.append(self.cells.row_sums(data), self.cells.column_sums(data))
+    def _joined(self, by_cell: Array, by_line: Array) -> Array:
+        return np.append(by_cell, by_line[self.lines]) if len(self.lines) else by_cell.ravel()
 
-    def _at_cells(self, duals: Array) -> Array:
-        return duals[self.cells.i] + duals[self.cells.n + self.cells.j]
+    def _of_cells(self, data: Array) -> Array:
+        return data[: self.cells.size].reshape(self.shape)
+
+    def _of_lines(self, data: Array) -> Array:
+        return np.bincount(self.lines, data[self.cells.size :], len(self.least))
+
+    def _sums(self, data: Array, sign: float = -1.0) -> Array:
+        return Plan(self.cells, self._of_cells(data)).line_sums() + sign * self._of_lines(data)
+
+    def _priced(self, duals: Array) -> Array:
+        return self._joined(duals[self.cells.i] + duals[self.cells.n + self.cells.j], -duals)
 
     def _level(self, x: Array) -> Array:
-        return self.curve.level(x) * self.concave
+        return self._joined(self.curve.level(self._of_cells(x)), np.zeros(len(self.least)))
 
     def _stiffness(self, x: Array) -> Array:
-        return self.curve.stiffness(x) * self.concave
+        return self._joined(self.curve.stiffness(self._of_cells(x)), np.zeros(len(self.least)))
+
+    def _reduced(self) -> Array:
+        duals = self.duals()
+        return self._joined(duals.reduced(self.gain, self.cells.i, self.cells.j), duals.excess(self.form.bounds.reward))
 
     def _barriers(self, common: float) -> Array:
-        return np.clip(common, LEAST_BARRIER * self.first_barrier, self.first_barrier)
+        return np.clip(common, self.last_barrier, self.first_barrier)
 
     def _missing(self, barriers: Array) -> Array:
         """What the lines lack of the sums that go with these barriers. A little room is left to the end."""
-        left = np.maximum(barriers / self.first_barrier, self.least_left)
-        return self._sums(self.feasible + left * self.surplus - self.x)
+        left = np.maximum(barriers / self.first_barrier, self.least_left) * self.surplus
+        missing = self._sums(self.feasible + left - self.x)
+        if len(self.lines):
+            # The feasible plan may have far more in a ranged line than is left of it in the end.
+            missing[self.lines] = (self.sums + self._sums(left - self.x))[self.lines]
+        return missing
 
     def duals(self) -> ExactDuals:
         (rows, columns, unit), n = self.base, self.cells.n
@@ -95,36 +124,51 @@ class Path:
         )
 
     def follow(self, run: Run) -> Plan:
-        """Step until the sums are met, and each cell is either at its level or all but at a bound."""
-        near = 0.02 * self.tolerance * self.typical
+        """Step until the sums are met, and each variable is either at its level or all but at a bound."""
+        near = 0.02 * self.tolerance * self.finest
         for _ in range(MOST_STEPS):
-            stiffness, missing = self._stiffness(self.x), self.sums - self._sums(self.x)
-            error = float(np.abs(missing / self.sizes).max())
+            stiffness, sizes = self._stiffness(self.x), self.least + self._of_lines(self.x)
+            error = float(np.abs((self.sums - self._sums(self.x)) / sizes).max())
             off = np.abs(self.gap) > EPSILON * self.form.resolution + 0.1 * self.tolerance * stiffness * self.x
             empty, full = off & (self.gap < 0) & (self.x <= near), off & (self.gap > 0) & (self.s <= near)
             if run.exhausted or not np.isfinite(error) or (error < self.tolerance / 10 and (off == empty | full).all()):
                 break
-            self._step(stiffness)
+            self._step(stiffness, sizes)
             run.record("interior point", run.eta, error)
-        x = np.where(full, self.capacity, np.minimum(self.x, self.capacity))
-        return Plan(self.cells, np.where(empty, np.fmin(self.curve.amount(self.gap + self.level) * self.concave, x), x))
+        x = self._of_cells(np.where(full, self.capacity, np.minimum(self.x, self.capacity)))
+        faded = np.fmin(self.curve.amount(self._of_cells(self.gap + self.level)), x)
+        return Plan(self.cells, np.where(self._of_cells(empty), faded, x))
 
-    def _step(self, stiffness: Array) -> None:
-        """Newton's step towards a smaller barrier. It aims the further, the longer the last step was."""
+    def _step(self, stiffness: Array, sizes: Array) -> None:
+        """Aim the further, the longer the last step was. If a bound is in the way, correct to second order."""
         x, s, now = self.x, self.s, self._barriers(self.barrier)
         z, w = (np.clip(y, now / (CENTRALITY * v), CENTRALITY * now / v) for y, v in ((self.z, x), (self.w, s)))
-        slopes = 1 / (stiffness + z / x + w / s)
-        solve = factorized(self.cells, slopes, min(0.02 * self.tolerance, SUM_ROUNDING) * self.sizes)
+        slopes, negligible = 1 / (stiffness + z / x + w / s), min(0.02 * self.tolerance, SUM_ROUNDING) * sizes
+        solve = factorized(self.cells, self._of_cells(slopes), self._of_lines(slopes), negligible)
         shrink = float(np.clip((1 - self.length) ** 2, 0.01, 0.5))
-        target = self._barriers(shrink * self.barrier)
-        wish = slopes * (self.gap + target / x - target / s)
-        rise = solve(self._sums(wish) - self._missing(target), ROUNDING / 2 * (self.sizes + self._sums(np.abs(wish))))
-        dx = wish - slopes * self._at_cells(rise)
+        lower = upper = self._barriers(shrink * self.barrier)
+        missing = self._missing(lower)
 
-        reach = 1 / max(-(dx / x).min(), (dx / s).max(), 0.5)
+        def direction(lower: Array, upper: Array) -> tuple[Array, Array, float]:
+            """Newton's change in the duals and in x, and the multiple of it that reaches a bound."""
+            wish = slopes * (self.gap + lower / x - upper / s)
+            rise = solve(self._sums(wish) - missing, ROUNDING / 2 * (sizes + self._sums(np.abs(wish), 1.0)))
+            dx = wish - slopes * self._priced(rise)
+            if np.abs((left := self._sums(dx) - missing) / sizes).max() > 1e-3 * self.tolerance:
+                # A steep slope magnifies the rounding of the duals. Iterative refinement takes that out.
+                more = solve(left, ROUNDING / 2 * sizes)
+                rise, dx = rise + more, dx - slopes * self._priced(more)
+            return rise, dx, 1 / max(-(dx / x).min(), (dx / s).max(), 0.5)
+
+        rise, dx, reach = direction(lower, upper)
+        if reach < 1:
+            dz, dw = (lower - z * dx) / x - z, (upper + w * dx) / s - w
+            targets = lower - reach * dx * dz, upper + reach * dx * dw
+            if (corrected := direction(*targets))[2] > reach:
+                (rise, dx, reach), (lower, upper) = corrected, targets
         self.length = length = min(1.0, reach * (0.99 if reach > 0.8 else 0.9))
-        self.z = np.maximum(z + length * ((target - z * dx) / x - z), 0.01 * z)
-        self.w = np.maximum(w + length * ((target + w * dx) / s - w), 0.01 * w)
+        self.z = np.maximum(z + length * ((lower - z * dx) / x - z), 0.01 * z)
+        self.w = np.maximum(w + length * ((upper + w * dx) / s - w), 0.01 * w)
         self.barrier *= 1 - length * (1 - shrink)
         self._move(length * rise, length * dx, stiffness)
 
@@ -134,5 +178,10 @@ class Path:
         self.rise[0], error = two_sum(self.rise[0], rise)
         self.rise[1] += error
         before, self.level, slight = self.level, self._level(self.x), stiffness * dx
-        self.gap -= self._at_cells(rise)
+        self.gap -= self._priced(rise)
         self.gap -= np.where(np.abs(slight) < TOLERANCE * np.abs(before), slight, self.level - before)
+        if np.abs(rise).max() > 10 * self.form.resolution:
+            # A long step rounds the gap itself, so it is worked out afresh.
+            reduced = self._reduced()
+            rounding = 2 * EPSILON * (self.form.resolution + np.abs(reduced))
+            self.gap = np.where(np.abs(reduced - self.level - self.gap) > rounding, reduced - self.level, self.gap)

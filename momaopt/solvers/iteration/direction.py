@@ -33,6 +33,15 @@ MOST_RECYCLED, LONGEST_RECYCLED = 5, 100
 Preconditioner = Callable[[Array], Array]
 
 
+class System(NamedTuple):
+    """Those equations. ``free`` is 1 for a column that is in them, and 0 for one whose mu is held."""
+
+    hessian: Hessian
+    damping: Array
+    free: Array
+    surplus: Array
+
+
 class Recycled(NamedTuple):
     """Recycled Krylov directions of unit curvature, and their images under the matrix (Morales and Nocedal 2000)."""
 
@@ -57,25 +66,27 @@ class Directions:
         self.factorizing = False
         self.recycled: deque[Recycled] = deque(maxlen=MOST_RECYCLED)
 
-    def __call__(self, hessian: Hessian, damping: Array, excess: Array, sums: Array, forcing: float) -> Array:
+    def __call__(self, system: System, sums: Array, forcing: float) -> Array:
         """The direction; no step at all if a factorization breaks down, as it can far from the solution."""
         try:
-            return self._solve(hessian, damping, excess, sums, forcing)
+            return self._solve(system, sums, forcing)
         except (np.linalg.LinAlgError, RuntimeError):
-            return np.zeros(len(excess))
+            return np.zeros(len(sums))
 
-    def _solve(self, hessian: Hessian, damping: Array, excess: Array, sums: Array, forcing: float) -> Array:
-        cells = hessian.cells
+    def _solve(self, system: System, sums: Array, forcing: float) -> Array:
+        (hessian, damping, free, surplus), cells = system, system.hessian.cells
+        if not surplus.any():
+            return surplus
         n, m = cells.n, cells.m
         if m <= ALWAYS_DIRECT:
-            return _direct(hessian, damping, excess)
+            return _direct(*system)
         iteration = OVERHEAD + cells.size * (DENSE_ENTRY if isinstance(cells, Grid) else SPARSE_ENTRY)
         direct = FLOP * m * m * (n + m) + 5 * n * m if n * m <= MOST_DIRECT_CELLS else np.inf
         tree = TREE_ENTRY * cells.size + 25 * iteration if isinstance(cells, Listed) else np.inf
         if tree < np.inf and hessian.data.max(initial=0.0) < EVEN_SLOPES * hessian.data.min(initial=np.inf):
             tree *= EVEN_SLOPES
         diagonal = hessian.column_sums + damping
-        iterate = partial(_conjugate_gradients, hessian, diagonal, excess, sums, forcing)
+        iterate = partial(_conjugate_gradients, system, diagonal, sums, forcing)
         if not self.factorizing:
             precondition = _jacobi(hessian, damping)
             for earlier in self.recycled:
@@ -88,8 +99,8 @@ class Directions:
                 return direction
             self.factorizing = True
         if direct <= tree:
-            return _direct(hessian, damping, excess)
-        return iterate(_support_graph(hessian, diagonal), MOST_ITERATIONS)[0]
+            return _direct(*system)
+        return iterate(_support_graph(hessian, diagonal, free), MOST_ITERATIONS)[0]
 
 
 def conductances(hessian: Hessian) -> Array:
@@ -102,14 +113,14 @@ def conductances(hessian: Hessian) -> Array:
     return links
 
 
-def _direct(hessian: Hessian, damping: Array, excess: Array) -> Array:
+def _direct(hessian: Hessian, damping: Array, free: Array, surplus: Array) -> Array:
     cells, data, _, left, right, row_inverse, _ = hessian
     system = conductances(hessian)
     # The diagonal as the sum of its neighbours loses no digits when a column hardly touches the others.
     diagonal = damping + system.sum(axis=1)
     if not row_inverse.all():
         diagonal += right * cells.column_sums(data * (left * (row_inverse == 0))[cells.i])
-    scale = 1 / np.sqrt(diagonal)
+    scale = free / np.sqrt(diagonal)
     system *= scale
     system *= -scale[:, None]
     np.fill_diagonal(system, 1.0)
@@ -118,26 +129,26 @@ def _direct(hessian: Hessian, damping: Array, excess: Array) -> Array:
 
         # Entries this small change nothing, and their products would be subnormal, which is slow.
         system += 1e-30
-        _, solution, failed = dposv(system.T, scale * excess)
+        _, solution, failed = dposv(system.T, scale * surplus)
         if not failed:
             return scale * solution
-    return scale * np.linalg.solve(system, scale * excess)
+    return scale * np.linalg.solve(system, scale * surplus)
 
 
 def _conjugate_gradients(
-    hessian: Hessian,
+    system: System,
     diagonal: Array,
-    excess: Array,
     sums: Array,
     forcing: float,
     precondition: Preconditioner,
     budget: int,
 ) -> tuple[Array, bool, list[tuple[Array, Array]]]:
     """Unlike SciPy's, these stop on each column's residual relative to its own sum."""
-    bands, right, inner = hessian.bands(), hessian.right, hessian.left**2 * hessian.row_inverse
-    direction, residual, scale = np.zeros(len(excess)), excess.copy(), 1 / sums
-    goal = forcing * np.abs(excess * scale).max()
-    search = precondition(residual)
+    hessian, _, free, surplus = system
+    bands, right, inner = hessian.bands(), free * hessian.right, hessian.left**2 * hessian.row_inverse
+    direction, residual, scale = np.zeros(len(surplus)), surplus.copy(), 1 / sums
+    goal = forcing * np.abs(surplus * scale).max()
+    search = free * precondition(residual)
     energy = residual @ search
     steps: list[tuple[Array, Array]] = []
     for _ in range(budget):
@@ -150,7 +161,7 @@ def _conjugate_gradients(
         residual -= (energy / bend) * image
         if np.abs(residual * scale).max() <= goal:
             return direction, True, steps
-        smoothed = precondition(residual)
+        smoothed = free * precondition(residual)
         energy, last = residual @ smoothed, energy
         search = smoothed + (energy / last) * search
     return direction, False, steps
@@ -166,11 +177,11 @@ def _jacobi(hessian: Hessian, damping: Array) -> Preconditioner:
     return lambda residual: inverse * residual
 
 
-def _support_graph(hessian: Hessian, diagonal: Array) -> Preconditioner:
+def _support_graph(hessian: Hessian, diagonal: Array, free: Array) -> Preconditioner:
     """Solve exactly on the heaviest cells, which carry nearly all the weight when eta is small."""
     cells, data, _, left, right, row_inverse, _ = hessian
     assert isinstance(cells, Listed)
-    n, scale = cells.n, 1 / np.sqrt(diagonal)
+    n, scale = cells.n, free / np.sqrt(diagonal)
     weights = data * (left * np.sqrt(row_inverse))[cells.i] * (right * scale)[cells.j]
     candidates = np.flatnonzero(weights > LIGHTEST_IN_FOREST)
     forest = candidates[graphs.heaviest_forest(cells.at(candidates), weights[candidates])]

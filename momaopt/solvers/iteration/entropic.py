@@ -15,6 +15,7 @@ from momaopt.arrays import threads
 from momaopt.arrays.cells import Array, Block, Cells, Grid, Listed, Plan, pick
 from momaopt.arrays.products import Bands
 from momaopt.problems.program import Program
+from momaopt.solvers.iteration.goals import goals_of
 from momaopt.solvers.iteration.point import Hessian
 from momaopt.tolerances import LEAST_EXPONENT
 
@@ -49,18 +50,18 @@ class Kernel:
         return Bands(self.cells, self.data)
 
     @cached_property
-    def ceiling(self) -> Array | None:
-        """The largest u that the floor under lambda allows."""
-        floor = self.program.slack_gain
-        return None if floor is None else np.exp(np.minimum((self.lam - floor) / self.eta, -LEAST_EXPONENT))
+    def resting(self) -> Array:
+        """For ranged rows, the u at which their excess is zero."""
+        exponent = (self.lam + self.program.bounds.reward[: len(self.lam)]) / self.eta
+        return np.exp(np.clip(exponent, LEAST_EXPONENT, -LEAST_EXPONENT))
 
     def depth_at(self, lam: Array, mu: Array, eta: float) -> float:
         """The depth that these cells are sure to cover at other duals and another eta."""
         if self.depth == np.inf:
             return np.inf
         rise = (self.lam - lam).max() + (self.mu - mu).max()
-        heaviest = np.log(min(self.program.row_sums.max(), self.program.column_sums.max()))
-        lightest = np.log(min(self.program.row_sums.min(), self.program.column_sums.min()))
+        r, c = self.program.least_sums
+        heaviest, lightest = np.log(min(r.max(), c.max())), np.log(min(r.min(), c.min()))
         return (self.eta * self.depth - rise + min((eta - self.eta) * x for x in (heaviest, lightest))) / eta
 
 
@@ -72,12 +73,14 @@ class EntropicPoint:
 
     def __init__(self, kernel: Kernel, log_v: Array) -> None:
         self.kernel, self.log_v, self.v = kernel, log_v, np.exp(log_v)
-        self.width, self.u = kernel.eta, np.empty(kernel.cells.n)
-        ceiling = kernel.ceiling
+        self.width = self.local_width = kernel.eta
+        self.u, ranges = np.empty(kernel.cells.n), kernel.program.row_ranges
+        resting = self.u if ranges is None else kernel.resting
 
         def fit(rows: slice, pull: Array) -> Array:
-            u = np.divide(kernel.program.row_sums[rows], pull, out=self.u[rows])
-            return u if ceiling is None else np.minimum(u, ceiling[rows], out=u)
+            if ranges is None:
+                return np.divide(kernel.program.row_sums[rows], pull, out=self.u[rows])
+            return np.fmax(np.fmin(resting[rows], ranges.high[rows] / pull), ranges.low[rows] / pull, out=self.u[rows])
 
         self.achieved = self.v * kernel.bands.round_trip(self.v, fit)
 
@@ -90,6 +93,11 @@ class EntropicPoint:
         return self.kernel.mu - self.kernel.eta * self.log_v
 
     @property
+    def column_excess(self) -> Array:
+        kernel = self.kernel
+        return (kernel.mu + kernel.program.bounds.reward[kernel.cells.n :]) - kernel.eta * self.log_v
+
+    @property
     def stale(self) -> bool:
         return max(self.log_v.max(), 0.0) - min(self.log_v.min(), 0.0) > min(
             DENSE_RANGE, 2 * max(self.kernel.depth, LEAST_DEPTH)
@@ -99,13 +107,14 @@ class EntropicPoint:
         return type(self)(self.kernel, self.log_v - step / max(self.kernel.eta, np.abs(step).max() / DENSE_RANGE))
 
     def column_step(self) -> Array:
-        return self.kernel.eta * np.log(self.achieved / self.kernel.program.column_sums)
+        return self.kernel.eta * goals_of(self.kernel.program, self).miss
 
     def hessian(self) -> Hessian:
         kernel, eta = self.kernel, self.kernel.eta
         row_inverse = eta / kernel.program.row_sums
-        if kernel.ceiling is not None:
-            row_inverse = np.where(self.u < kernel.ceiling, row_inverse, 0.0)
+        if (ranges := kernel.program.row_ranges) is not None:
+            row_inverse = eta / np.where(self.u < kernel.resting, ranges.high, ranges.low)
+            row_inverse[ranges.ranged & (self.u == kernel.resting)] = 0.0
         return Hessian(
             kernel.cells, kernel.data, lambda: kernel.bands, self.u / eta, self.v, row_inverse, self.achieved / eta
         )
@@ -142,9 +151,11 @@ def make_kernel(program: Program, mu: Array, eta: float, depth: float, least: fl
 
 
 def _row_duals(program: Program, best: Array, eta: float, rows: slice) -> Array:
-    """The lambda at which each row's best cell would carry the whole row."""
-    lam = best - eta * np.log(program.row_sums[rows])
-    return lam if program.slack_gain is None else np.maximum(lam, program.slack_gain[rows])
+    """The lambda that each row would have if its best cell carried it all."""
+    if program.row_ranges is None:
+        return best - eta * np.log(program.row_sums[rows])
+    low, high, reward = program.row_ranges.at(rows)
+    return np.fmax(np.fmin(-reward, best - eta * np.log(low)), best - eta * np.log(high))
 
 
 def _reduced(program: Program, mu: Array, eta: float, rows: slice, out: Array | None = None) -> tuple[Array, Array]:
@@ -156,7 +167,7 @@ def _reduced(program: Program, mu: Array, eta: float, rows: slice, out: Array | 
 
 def _matters(program: Program, eta: float, depth: float) -> Callable[[Array, slice], Array]:
     """The test of whether the cells of some rows are within the depth."""
-    by_row, by_column = (eta * (np.log(sums) - depth) for sums in (program.row_sums, program.column_sums))
+    by_row, by_column = (eta * (np.log(sums) - depth) for sums in program.least_sums)
     return lambda reduced, rows: (reduced > by_row[rows, None]) | (reduced > by_column)
 
 
@@ -193,6 +204,7 @@ def _sparse(program: Program, mu: Array, eta: float, depth: float) -> Kernel:
 
 def _thinned(program: Program, cells: Listed, gain: Array, lam: Array, mu: Array, eta: float, depth: float) -> Kernel:
     exponent = (gain - lam[cells.i] - mu[cells.j]) / eta
-    smaller = np.minimum(np.log(program.row_sums)[cells.i], np.log(program.column_sums)[cells.j])
+    r, c = program.least_sums
+    smaller = np.minimum(np.log(r)[cells.i], np.log(c)[cells.j])
     kept = np.flatnonzero(exponent > smaller - depth)
     return Kernel(program, eta, lam, mu, cells.at(kept), np.exp(exponent[kept]), depth, gain[kept])

@@ -10,15 +10,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from momaopt.arrays.cells import Array, Grid, Listed, Plan
+from momaopt.arrays.cells import Array
+from momaopt.arrays.ranges import Ranges
 from momaopt.problems.program import Answer, Program
 from momaopt.problems.terms import Term
 from momaopt.run import Run, Start
 from momaopt.solvers.iteration.entropic import EntropicPoint, make_kernel
 from momaopt.solvers.iteration.general import general_point
+from momaopt.solvers.iteration.goals import goals_of
 from momaopt.solvers.iteration.newton import Newton
 from momaopt.solvers.iteration.point import Point
 from momaopt.solvers.iteration.working_set import Stage, opening_level
+from momaopt.standard.guess import guessed_duals, least_duals
 
 # The first stage's eta as a share of the spread, and the most that eta falls in a stage.
 FIRST_STAGE, FACTOR = 0.01, 5.0
@@ -39,36 +42,13 @@ class Outcome(NamedTuple):
 
 def iterate(form: Program, run: Run, start: Start | None) -> Outcome:
     """Solve a concave form, or give up once a stage has taken too long."""
-    if not form.dummy:
-        point, converged = _stages(form, run, form.profile.columns if start is None else start.column_duals, start)
-        return Outcome(Answer(point.plan(), point.lam, point.mu), converged)
-    # The cells of the dummy column are linear. With its dual at zero, they come down to a floor under each lambda.
-    n, m, mu = form.cells.n, form.cells.m - 1, form.profile.columns if start is None else start.column_duals
-    rows, real = np.ones(n, bool), np.arange(m + 1) < m
-    (cells, gain), (slack, slack_gain) = (Plan(form.cells, form.gain).part(rows, part) for part in (real, ~real))
-    if not m:
-        return Outcome(
-            Answer(Plan(form.cells, np.zeros(form.gain.shape)), slack.row_max(slack_gain), np.zeros(1)), True
-        )
-    inner = replace(
-        form,
-        cells=cells,
-        gain=gain,
-        column_sums=form.column_sums[:m],
-        capacity=None if form.capacity is None else Plan(form.cells, form.capacity).part(rows, real).amounts,
-        dummy=False,
-        slack_gain=slack.row_max(slack_gain),
-    )
-    point, converged = _stages(inner, run, mu[:m] - mu[m], start)
-    lam, mu, (cells, amounts) = point.lam, np.append(point.mu, 0.0), point.plan()
-    if isinstance(cells, Grid):
-        return Outcome(Answer(Plan(form.cells, np.column_stack([amounts, np.zeros(n)])), lam, mu), converged)
-    return Outcome(Answer(Plan(Listed(n, m + 1, cells.i, cells.j), amounts), lam, mu), converged)
-
-
-def _stages(program: Program, run: Run, mu: Array, start: Start | None) -> tuple[Point, bool]:
-    stages = _entropic if program.eta is not None and program.capacity is None else _general
-    return stages(program, Newton(program, run), run.tolerance / 2, mu, start)
+    stages = _entropic if form.eta is not None and form.capacity is None else _general
+    mu = guessed_duals(form)[1] if start is None else start.column_duals
+    point, converged = stages(form, Newton(form, run), run.tolerance / 2, mu, start)
+    lam, mu = point.lam, point.mu
+    if converged and (inside := goals_of(form, point).inside) is not None:
+        mu = np.where(inside, -form.bounds.reward[form.cells.n :], mu)
+    return Outcome(Answer(point.plan(), lam, mu), converged)
 
 
 def ladder(first: float, last: float) -> list[float]:
@@ -101,12 +81,16 @@ def _entropic(program: Program, newton: Newton, goal: float, mu: Array, start: S
                 break
             if newton.stalled or not np.isfinite(mu).all():
                 return point, False
+        if (goals := goals_of(program, point)).inside is not None:
+            lightness = np.where(goals.inside, 0.0, -np.log(goals.sums / program.column_sums.max()))
     return point, True
 
 
 def _general(program: Program, newton: Newton, goal: float, mu: Array, start: Start | None) -> tuple[Point, bool]:
     last = Stage(program, 0.0, goal)
     narrowest = min(float(widths.min()) for widths in last.line_widths)
+    at_lows = Stage(program.with_sums(Ranges.exact(np.concatenate(program.least_sums))), 0.0, goal)
+    finest = narrowest if program.ranges is None else min(float(widths.min()) for widths in at_lows.line_widths)
     eta, first = newton.run.eta, FIRST_STAGE * program.profile.spread
     if start is None and program.eta is not None:
         # In the first stage of entropy nearly every cell is in play and few are full, so a kernel takes it far faster.
@@ -121,19 +105,21 @@ def _general(program: Program, newton: Newton, goal: float, mu: Array, start: St
     widths = ladder(first, narrowest)
     share = FIRST_SHARE if last.opens else 1.0
     rows = np.arange(program.cells.n), np.zeros(program.cells.n, int)
-    opening, excess = opening_level(program.curve(*rows)), None
+    opening, lead = opening_level(program.curve(*rows)), None
+    least, resting = least_duals(program)[: program.cells.n], np.zeros(program.cells.n, bool)
     for width in widths:
         is_last = width == widths[-1]
         stage = last if is_last else replace(last, width=width, goal=max(STAGE_GOAL, goal))
-        # Guess lambda from the excess of each row's best cell, which shrinks with the width.
-        if excess is None:
-            excess = (stage.level(*rows, program.row_sums / 2) - opening) * share
+        # Guess lambda from the lead of each row's best cell, which shrinks with the width.
+        if lead is None:
+            lead = (stage.level(*rows, program.row_sums / 2) - opening) * share
         else:
-            excess *= (widths[1] / widths[0]) ** (0.5 if stage.opens else 1.0)
-        lam = np.nan_to_num(program.cells.best_in_rows(program.gain, mu) - opening - excess, posinf=0.0, neginf=0.0)
+            lead *= (widths[1] / widths[0]) ** (0.5 if stage.opens else 1.0)
+        lam = np.maximum(program.cells.best_in_rows(program.gain, mu) - opening - np.nan_to_num(lead), least)
+        lam = np.where(resting, -program.bounds.reward[: len(lam)], np.nan_to_num(lam, posinf=0.0, neginf=0.0))
         margin = MARGIN * share
         newton.begin_stage()
-        if narrowest < NARROWEST * program.profile.spread:
+        if finest < NARROWEST * program.profile.spread:
             return general_point(stage, lam, mu, margin), False
         while True:
             point = None  # The last working set goes before the next one comes.
@@ -145,6 +131,7 @@ def _general(program: Program, newton: Newton, goal: float, mu: Array, start: St
                 break
             if newton.stalled:
                 return point, False
-        excess, share = point.working.cells.row_max(point.excess), min(1.0, point.doubling_share * FACTOR**0.5)
+        resting = point.resting
+        lead, share = point.working.cells.row_max(point.lead), min(1.0, point.doubling_share * FACTOR**0.5)
     assert point is not None
     return point, True

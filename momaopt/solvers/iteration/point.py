@@ -10,7 +10,7 @@ from momaopt.arrays.products import Bands
 class Hessian(NamedTuple):
     """The slopes W_ij = d(amount)/d(reduced gain) = left_i data_ij right_j, with their column sums.
 
-    ``row_inverse`` is 1 / (row sum of W), and zero for a row whose lambda rests on its floor.
+    ``row_inverse`` is 1 / (row sum of W), and zero for a row inside its range, whose lambda stays put.
     """
 
     cells: Cells
@@ -23,7 +23,7 @@ class Hessian(NamedTuple):
 
 
 class Point(Protocol):
-    """Duals mu, together with the lambda that meets every row sum. Points are immutable."""
+    """Duals mu, together with the lambda that brings every row sum within its range. Points are immutable."""
 
     @property
     def lam(self) -> Array: ...
@@ -38,6 +38,14 @@ class Point(Protocol):
     @property
     def width(self) -> float | Array:
         """By column, about how far mu must move to change the amounts by their own size."""
+
+    @property
+    def local_width(self) -> float | Array:
+        """By column, how far mu must move from here to do so, if that is less."""
+
+    @property
+    def column_excess(self) -> Array:
+        """mu plus the columns' rewards, with the digits that mu itself may round away. Only if they have ranges."""
 
     @property
     def row_error(self) -> float:
@@ -55,7 +63,7 @@ class Point(Protocol):
         """The point at mu + step."""
 
     def column_step(self) -> Array:
-        """The step that would meet every column sum if lambda stood still."""
+        """The step that would set every column right if lambda stood still."""
 
     def hessian(self) -> Hessian: ...
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from momaopt.arrays import threads
 from momaopt.arrays.cells import Array, Block, Cells, Index, pick, union
+from momaopt.arrays.ranges import Ranges
 from momaopt.arrays.rounding import less_both
 from momaopt.problems.program import Program
 from momaopt.problems.terms import Curve
@@ -26,7 +27,7 @@ REACH = 4.0
 class Stage:
     """A concave problem in which each cell's response is widened to at least ``width``.
 
-    A cell's *width* is the change in its reduced gain that would about double a typical amount. Its *excess* is its
+    A cell's *width* is the change in its reduced gain that would about double a typical amount. Its *lead* is its
     reduced gain less the level at which it opens, if that is finite.
     """
 
@@ -61,6 +62,18 @@ class Stage:
             return 2 - 2 * np.sqrt(sums / required), np.where(sums > 0, slopes / np.sqrt(sums * required), 0.0)
         return np.log(required / sums), np.where(sums > 0, slopes / sums, 0.0)
 
+    def miss_of_range(self, ranges: Ranges, excess: Array, width: Array, *found: Array) -> tuple[Array, Array, Array]:
+        """The same for sums in a range: the median of the two misses and the excess. Also, which are inside."""
+        (miss, slope), (lack, lack_slope), to_kink = (
+            self.miss(ranges.high, *found),
+            self.miss(ranges.low, *found),
+            excess / width,
+        )
+        at_low = (to_kink < miss) & (to_kink <= lack) & (ranges.low > 0)
+        inside = (to_kink < miss) & ~at_low
+        miss, slope = np.where(at_low, lack, miss), np.where(at_low, lack_slope, slope)
+        return np.where(inside, to_kink, miss), np.where(inside, 1 / width, slope), inside
+
     def level(self, i: Index, j: Index, amounts: Array) -> Array:
         """The reduced gain at which cells carry these amounts, if they are typical or the term has no opening."""
         curve = self.program.curve(i, j)
@@ -71,7 +84,7 @@ class Stage:
     def matters(self, lam: Array, mu: Array, margin: float) -> Array:
         """The positions of the cells that would matter to a sum if their reduced gains rose by ``margin`` widths."""
         program, cells, (row_width, column_width) = self.program, self.program.cells, self.line_widths
-        lightest = min(program.row_sums.min(), program.column_sums.min())
+        lightest = min(sums.min() for sums in program.least_sums)
         trace = np.array(0.1 * self.goal / max(cells.n, cells.m) * lightest)
         lam, mu = lam - margin / 2 * row_width, mu - margin / 2 * column_width
 
@@ -90,7 +103,7 @@ def opening_level(curve: Curve) -> Array:
 
 
 class Piece(NamedTuple):
-    """``data[part]`` are the cells (i, j), and ``response`` takes their excess to their amounts and slopes."""
+    """``data[part]`` are the cells (i, j), and ``response`` takes their lead to their amounts and slopes."""
 
     part: slice
     i: Array
@@ -99,7 +112,7 @@ class Piece(NamedTuple):
 
 
 class WorkingSet:
-    """Some cells of a stage, with their excess at the duals (lam, mu)."""
+    """Some cells of a stage, with their lead at the duals (lam, mu)."""
 
     def __init__(self, stage: Stage, lam: Array, mu: Array, margin: float) -> None:
         self.stage, self.lam, self.mu = stage, lam, mu
@@ -116,15 +129,15 @@ class WorkingSet:
             capacity = pick(capacity, positions) if capacity.ndim else capacity
         i, j = self.cells.i, self.cells.j
         self.reach = [REACH * margin * width for width in stage.line_widths]
-        self.excess = np.empty(gain.shape)
+        self.lead = np.empty(gain.shape)
 
         def fill(block: Block) -> None:
             reduced = less_both(gain[block.part], lam[block.i], mu[block.j])
-            np.subtract(reduced, opening_level(stage.program.curve(block.i, block.j)), out=self.excess[block.part])
+            np.subtract(reduced, opening_level(stage.program.curve(block.i, block.j)), out=self.lead[block.part])
 
         self.cells.map(fill)
-        # No feasible amount comes near 4, the total being about 1; that limit only keeps overflow away.
-        self.ceiling = np.minimum(capacity, 4.0)
+        # No feasible amount comes near this limit, the total being about 1. It only keeps overflow away.
+        self.ceiling = np.minimum(capacity, max(4.0, 2 * program.bounds.high.max()))
         # By this factor the stage widens each cell's response.
         self.stretch = np.array(1.0 if program.eta is None else max(1.0, stage.width / program.eta))
         if program.eta is None and stage.width:
