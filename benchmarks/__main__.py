@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from benchmarks import races, solvers, summary
+from benchmarks import conditions, others, races, solvers, summary
 from benchmarks.instances import make
-from benchmarks.others import MEASUREMENTS
 
+MEASUREMENTS = conditions.MEASUREMENTS | others.MEASUREMENTS
 PARTS = [*races.RACES, *MEASUREMENTS]
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)

@@ -133,6 +133,33 @@ def neighbours(size: int, seed: int = 0) -> Routes:
     return Routes(i, j, costs, np.bincount(i, amounts, size), np.bincount(j, amounts, size))
 
 
+class Network(NamedTuple):
+    """Routes between any nodes, in whole numbers. ``supplies`` are by node, and negative for a demand."""
+
+    tails: np.ndarray
+    heads: np.ndarray
+    costs: np.ndarray
+    capacities: np.ndarray
+    supplies: np.ndarray
+
+
+def network(kind: str, size: int, terminals: float, seed: int = 0) -> Network:
+    """Ten routes from each node: to its nearest neighbours on "roads", or at "random". Half of them have a capacity.
+
+    The share ``terminals`` of the nodes has a supply or a demand. A dear ring without capacities keeps it feasible.
+    """
+    rng, nodes = np.random.default_rng(seed), np.arange(size)
+    tails, heads, costs = np.repeat(nodes, 9), rng.integers(0, size, 9 * size), rng.integers(1, 1000, 9 * size)
+    if kind == "roads":
+        distance, heads = (x[:, 1:].ravel() for x in KDTree(places := rng.random((size, 2))).query(places, 10))
+        costs = np.ceil(300 * size**0.5 * distance)
+    capacities = np.where(rng.random(9 * size) < 0.5, rng.integers(1, 100, 9 * size), np.inf)
+    amounts = rng.integers(1, 100, round(terminals * size / 2))
+    supplies = rng.permutation(np.concatenate([amounts, -amounts, np.zeros(size - 2 * len(amounts))]))
+    ring = nodes, np.roll(nodes, 1), np.full(size, 1e5), np.full(size, np.inf)
+    return Network(*map(np.append, (tails, heads, costs, capacities), ring), supplies)
+
+
 SMOOTH: dict[str, Family] = {f.__name__: f for f in (grid, random, points, images, heavy_tails, assignment, lopsided)}
 FAMILIES: dict[str, Family] = {
     **SMOOTH,

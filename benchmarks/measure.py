@@ -3,6 +3,7 @@
 import ctypes
 import multiprocessing
 import time
+import timeit
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +17,9 @@ from benchmarks.instances import Instance, Routes
 MARGINS = 1e-8
 # A call is repeated, and its best time taken, until it has run so often or for so long.
 REPEATS, REPEAT_SECONDS = 20, 1.0
+
+# What was measured, and the figure.
+Line = tuple[str, str]
 
 
 class Solver(NamedTuple):
@@ -73,6 +77,12 @@ def timed(solver: Solver, instance: Instance | Routes, seconds: float | None = N
 
     sent = in_child(work, seconds)
     return Timing(np.inf, stopped=True) if sent is None else (sent and sent[-1]) or Timing(np.inf)
+
+
+def best_times(calls: list[Callable[[], Any]], rounds: int = 3) -> list[float]:
+    """Each call's best time. They take turns, so that any other load on the machine is shared."""
+    times = [[timeit.timeit(call, number=1) for call in calls] for _ in range(rounds)]
+    return np.min(times, axis=0).tolist()
 
 
 def seconds_and_bytes(call: Callable[[], Any]) -> tuple[float, float]:

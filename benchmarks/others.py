@@ -14,9 +14,7 @@ import pandas as pd
 import momaopt as mo
 from benchmarks import solvers
 from benchmarks.instances import Instance, make
-from benchmarks.measure import Solver, seconds_and_bytes, timed
-
-Line = tuple[str, str]
+from benchmarks.measure import Line, Solver, seconds_and_bytes, timed
 
 
 def _best(call: Callable[[], Any], repeats: int) -> tuple[float, Any]:

@@ -12,7 +12,7 @@ from scipy.optimize import linear_sum_assignment
 from scipy.sparse import coo_array
 
 import momaopt as mo
-from benchmarks.instances import Instance, Routes
+from benchmarks.instances import Instance, Network, Routes
 from benchmarks.measure import MARGINS, Solver
 
 # These make the same iterates, at a rising price for each. One is tried only if the one before broke down.
@@ -50,26 +50,35 @@ def scipy_assignment(instance: Instance) -> Solver:
 
 def or_tools(routes: Routes, capacity: float | None = None) -> Solver:
     """Its arcs are made ready as arrays beforehand."""
-    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
-
     n, m = len(routes.rows), len(routes.columns)
     capacities = np.minimum(np.minimum(routes.rows[routes.i], routes.columns[routes.j]), capacity or np.inf)
-    arcs = [
-        routes.i.astype(np.int32),
-        (n + routes.j).astype(np.int32),
-        capacities.astype(int),
-        routes.costs.astype(int),
-    ]
-    supplies = np.append(routes.rows, -routes.columns).astype(int)
+    network = Network(routes.i, n + routes.j, routes.costs, capacities, np.append(routes.rows, -routes.columns))
+    return Solver(min_cost_flow(network), lambda amounts: coo_array((amounts, (routes.i, routes.j)), (n, m)))
+
+
+def min_cost_flow(network: Network) -> Callable[[], np.ndarray]:
+    """By OR-Tools."""
+    from ortools.graph.python.min_cost_flow import SimpleMinCostFlow
+
+    tails, heads, costs, capacities, supplies = network
+    capacities, supplies = np.minimum(capacities, supplies[supplies > 0].sum()).astype(int), supplies.astype(int)
+    arcs = tails.astype(np.int32), heads.astype(np.int32), capacities, costs.astype(int)
 
     def call() -> np.ndarray:
         flow = SimpleMinCostFlow()
         numbers = flow.add_arcs_with_capacity_and_unit_cost(*arcs)
-        flow.set_nodes_supplies(np.arange(n + m), supplies)
+        flow.set_nodes_supplies(np.arange(len(supplies)), supplies)
         flow.solve()
         return flow.flows(numbers)
 
-    return Solver(call, lambda amounts: coo_array((amounts, (routes.i, routes.j)), (n, m)))
+    return call
+
+
+def transship(network: Network) -> Callable[[], np.ndarray]:
+    routes = pd.DataFrame(dict(zip(("from", "to", "cost", "most"), network)))
+    supply, demand = (side[side > 0] for side in (pd.Series(network.supplies), -pd.Series(network.supplies)))
+    fields = {"source": "from", "target": "to", "cost": "cost", "capacity": "most"}
+    return lambda: mo.transship(routes, supply, demand, **fields).flows["amount"].to_numpy()
 
 
 def _by_regot(solver: Callable[..., Any], instance: Instance, eta: float) -> Solver:

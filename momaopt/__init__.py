@@ -12,16 +12,20 @@ from typing import TYPE_CHECKING, Any
 from momaopt import examples
 from momaopt.analysis import ipfp, perron
 from momaopt.analysis.comparison import Comparison, compare
+from momaopt.analysis.frontier import Tradeoff, tradeoff
 from momaopt.analysis.monge import is_monge
 from momaopt.analysis.ranging import Sensitivity, sensitivity
 from momaopt.analysis.steps.explanation import Explanation, explain
 from momaopt.applications.classification import Classifier, classify
 from momaopt.applications.risk import RiskSharing, share_risk
+from momaopt.applications.rounding import round_table
 from momaopt.applications.tasks import TaskAllocation, allocate_tasks
+from momaopt.applications.transshipment import Transshipment, transship
 from momaopt.certificates.certificate import Certificate
 from momaopt.errors import ConvergenceError, InfeasibleError, InputError, MomaoptError, MomaoptWarning
 from momaopt.files import read
 from momaopt.judging import certify
+from momaopt.problems.assignment import AssignmentProblem
 from momaopt.problems.base import Problem
 from momaopt.problems.between import Between
 from momaopt.problems.custom import CustomUtility
@@ -36,6 +40,7 @@ if TYPE_CHECKING:
     from momaopt import plot as plot
 
 __all__ = [
+    "AssignmentProblem",
     "Between",
     "Certificate",
     "Classifier",
@@ -57,7 +62,9 @@ __all__ = [
     "Solution",
     "SomaProblem",
     "TaskAllocation",
+    "Tradeoff",
     "TransportProblem",
+    "Transshipment",
     "Utility",
     "allocate_tasks",
     "certify",
@@ -70,9 +77,12 @@ __all__ = [
     "is_monge",
     "perron",
     "read",
+    "round_table",
     "sensitivity",
     "share_risk",
     "solve",
+    "tradeoff",
+    "transship",
 ]
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 from momaopt.arrays.cells import Array, Grid, Plan, gather
 from momaopt.certificates.certificate import Certificate
 from momaopt.problems import display
+from momaopt.problems.assignment import AssignmentProblem
 from momaopt.problems.base import Problem, statement_of
 from momaopt.problems.inputs import Side
 from momaopt.problems.payoffs import payoffs
@@ -91,6 +92,16 @@ class Solution:
         """The cells that carry something, with the fields ``row``, ``column`` and ``amount``."""
         cells, amounts = self._plan.used()
         return self._statement.records(cells, {"amount": amounts})
+
+    @property
+    def pairs(self) -> pd.DataFrame | None:
+        """For an `AssignmentProblem`, the pairs as ``row``, ``column`` and ``value``; None if the plan splits any."""
+        if not isinstance(self.problem, AssignmentProblem):
+            return None
+        own, (cells, amounts) = self._statement, self._plan.used()
+        if (amounts != 1).any():
+            return None
+        return own.records(cells, {"value": own.sign * gather(own.cells, own.signed, cells, np.nan) + 0.0})
 
     @property
     def row_sums(self) -> pd.Series:
@@ -222,10 +233,12 @@ class Solution:
         return f"Objective {self.objective:.10g}{eta} by {self.method}: {self.certificate}"
 
     def __repr__(self) -> str:
-        return f"{self.summary}\n{display.text_table(tableau_of(self))}"
+        pairs = self.pairs
+        return f"{self.summary}\n{display.text_table(tableau_of(self) if pairs is None else pairs, pairs is None)}"
 
     def _repr_html_(self) -> str:
-        return display.html_page(self.summary, tableau_of(self))
+        pairs = self.pairs
+        return display.html_page(self.summary, tableau_of(self) if pairs is None else pairs, index=pairs is None)
 
 
 def answer_of(solution: Solution) -> Answer:
@@ -236,6 +249,11 @@ def answer_of(solution: Solution) -> Answer:
 def amounts_of(solution: Solution) -> Plan:
     """The plan in the user's amounts."""
     return statement_of(solution.problem).unweighted(answer_of(solution).plan)
+
+
+def shortfalls_of(solution: Solution) -> Array:
+    """By line, how far its sum is below its high end, in the program's amounts."""
+    return solution._leeway[1]  # noqa: SLF001
 
 
 def sums_of(solution: Solution) -> tuple[Array, Array]:

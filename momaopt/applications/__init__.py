@@ -1,1 +1,1 @@
-"""The three examples of the paper's section 2.2, each in the words of its own field."""
+"""Problems in the words of their own fields: the paper's three examples, transshipment, and controlled rounding."""

@@ -20,7 +20,7 @@ from momaopt.problems.program import Answer, Program
 from momaopt.problems.spread import spread_under
 from momaopt.problems.statement import Statement
 from momaopt.problems.terms import Curve
-from momaopt.tolerances import EPSILON, LIGHT, ROUNDING, SPREAD_ROUNDING
+from momaopt.tolerances import EPSILON, LIGHT, ROUNDING, SPREAD_ROUNDING, TOLERANCE
 
 GAUSS_POINTS, GAUSS_WEIGHTS = 0.5 + np.sqrt(0.15) * np.array([-1, 0, 1]), np.array([5, 8, 5]) / 18
 
@@ -79,8 +79,10 @@ def _gaps(program: Program, answer: Answer, achieved: Array, tolerance: float) -
         high = program.bounds.high
         ceiling = np.minimum(capacity, 2 * np.minimum(high[cells.i], high[len(r) + cells.j]))
         gaps = _concave_gaps(curve, x, reduced, noise, floor, ceiling)
+        # What a light low end or a light remainder asks for is in the cell whether it gains or not.
+        gaps[(x - floor < 1e-6 * LIGHT * program.mass) & (reduced < curve.level(x))] = 0.0
         row_unit, column_unit = _widths(program, answer, achieved)
-    light = smaller_sum / program.mass < LIGHT
+    light = np.minimum(smaller_sum, capacity / TOLERANCE) / program.mass < LIGHT
     # Where a level overflows, the amount is subnormal, and all that it can lose is its gain.
     light_gap, gaps[light] = float(np.where(gaps < np.inf, gaps, np.abs(reduced) * x)[light].sum()), 0.0
     row_gaps, column_gaps, total = cells.row_sums(gaps), cells.column_sums(gaps), float(gaps.sum())
@@ -129,8 +131,12 @@ def _widths(program: Program, answer: Answer, achieved: Array) -> tuple[Array, A
     cells, x = answer.plan
     weighted = np.nan_to_num(x * (x * program.term.at(cells.i, cells.j).stiffness(x)), posinf=0.0)
     widths = np.nan_to_num(Plan(cells, weighted).line_sums() / achieved)
-    # A ranged line may be all but empty, and is judged by its size all the same.
-    widths += np.where(program.bounds.ranged, ROUNDING * program.width, 0.0)
+    if program.ranges is not None:
+        # A ranged line may be all but empty. Its size, in the cell with its heaviest partner, then gives a width.
+        i = np.append(np.arange(cells.n), np.full(cells.m, np.argmax(program.row_sums)))
+        j = np.append(np.full(cells.n, np.argmax(program.column_sums)), np.arange(cells.m))
+        own = np.nan_to_num(program.sums * program.term.at(i, j).stiffness(program.sums), posinf=0.0)
+        widths = np.maximum(widths, 1e-3 * own * program.ranges.ranged)
     return widths[: cells.n], widths[cells.n :]
 
 

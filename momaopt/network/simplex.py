@@ -31,6 +31,8 @@ MOST_INTERPRETED_CELLS = 1000
 # Gains beyond the first number are divided by the second, so that their sums do not overflow.
 HUGE_GAIN, HUGE_UNIT = 2.0**900, 2.0**124
 PENALTY_GROWTH = 16.0
+# Each refinement moves by at least six orders of magnitude, and floats span some 630.
+MOST_REFINEMENTS = 200
 
 
 class Precision(NamedTuple):
@@ -89,17 +91,23 @@ class Simplex:
         """With iterative refinement for the ranges: a sum that comes down a long way to its low end loses digits.
 
         No sum need change by more than all the lines together lack. So the high ends are cut down to about that, which
-        leaves less to round, and the solve resumes.
+        leaves less to round, and the solve resumes. Where a heavy line's rounding makes such a cut bind, it is eased.
         """
         found, network = self._optimum(), self.basis.network
-        while network.ranges is not None and not (found.shortfall.any() or self.run.exhausted):
-            (low, high, _), sums = network.ranges, found.plan.line_sums()
+        if (ranges := network.ranges) is None:
+            return found
+        low, high, reward = ranges
+        for _ in range(MOST_REFINEMENTS):
+            sums, duals = found.plan.line_sums(), found.duals._replace(unit=1.0)
             lacking = np.where(sums < low * (1 - 2 * self.precision.tolerance), low - sums, 0.0).sum()
-            cut = np.where(low > 0, np.minimum(high, 2 * (np.maximum(sums, low) + lacking)), high)
-            if not lacking or (cut > high / 2).all():
+            binds = (high < ranges.high) & (duals.excess(reward) > 0) if high is not ranges.high else np.False_
+            if found.shortfall.any() or self.run.exhausted or not (lacking or binds.any()):
                 break
-            network = network._replace(ranges=network.ranges._replace(high=cut))
-            self._begin(network, np.concatenate(found.duals._replace(unit=1.0).rounded()), found.plan)
+            cut = np.where(low > 0, np.minimum(high, 2 * (np.maximum(sums, low) + lacking)), high)
+            high = np.where(binds, np.minimum(1e6 * high, ranges.high), high) if binds.any() else cut
+            self._begin(
+                network._replace(ranges=ranges._replace(high=high)), np.concatenate(duals.rounded()), found.plan
+            )
             found = self._optimum()
         return found
 

@@ -1,10 +1,11 @@
-"""The Pareto frontier of a problem with two rows."""
+"""Pareto frontiers: between the two rows of a problem, and between two tables of values."""
 
 from contextlib import suppress
 
 import numpy as np
 from matplotlib.axes import Axes
 
+from momaopt.analysis.frontier import Tradeoff
 from momaopt.arrays.cells import Array, Grid, Plan
 from momaopt.errors import InfeasibleError, InputError, require_type
 from momaopt.plot.common import A_SOLUTION, axes_or_new, text
@@ -13,6 +14,37 @@ from momaopt.problems.kinds import MomaProblem, restated
 from momaopt.problems.payoffs import payoffs
 from momaopt.solution import Solution
 from momaopt.solving import solve
+
+# Up to so many corners are marked, and up to so many numbered as in the table.
+MOST_MARKED, MOST_NUMBERED = 60, 15
+
+
+def tradeoff(result: Tradeoff, ax: Axes | None = None, *, names: tuple[str, str] = ("first", "second")) -> Axes:
+    """The efficient frontier between two objectives, with its corners numbered as in the table.
+
+    Args:
+        result: what `momaopt.tradeoff` returned.
+        ax: the axes to draw on; by default those of a new figure.
+        names: what to call the two objectives.
+
+    >>> import momaopt as mo
+    >>> result = mo.tradeoff(mo.AssignmentProblem([[1, 2], [2, 1]], sense="min"), [[5, 1], [1, 5]], sense="min")
+    >>> tradeoff(result, names=("cost", "time")).get_ylabel()
+    'time (less is better)'
+    """
+    require_type(result, Tradeoff, "a Tradeoff, as tradeoff returns")
+    ax, corners = axes_or_new(ax), result.table[["first", "second"]].to_numpy()
+    ax.plot(*corners.T, marker="o" if len(corners) <= MOST_MARKED else "")
+    # The numbers stand on the side that no plan reaches.
+    right, above = (9 if sense == "max" else -9 for sense in result.senses)
+    for k, (x, y) in enumerate(corners if len(corners) <= MOST_NUMBERED else ()):
+        ax.annotate(str(k), (x, y), (right, above), textcoords="offset points", ha="center", va="center", size="small")
+    across, up = (
+        f"{text(name)} ({'more' if sense == 'max' else 'less'} is better)" for name, sense in zip(names, result.senses)
+    )
+    ax.set(xlabel=across, ylabel=up)
+    ax.margins(0.08)
+    return ax
 
 
 def frontier(solution: Solution, ax: Axes | None = None) -> Axes:

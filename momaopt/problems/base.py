@@ -198,11 +198,7 @@ class Problem:
             "column_weights": column_weights,
         }
         given = {name: option for name, option in options.items() if option is not None}
-        return cls._of_table(table, row_sums, column_sums, imbalance=imbalance, max_cells=max_cells, **given)
-
-    @classmethod
-    def _of_table(cls, table: TableLike, row_sums: Sums, column_sums: Sums, **options: Any) -> Self:
-        return cls(table, row_sums, column_sums, **options)
+        return cls(table, row_sums, column_sums, imbalance=imbalance, max_cells=max_cells, **given)
 
     @property
     def shape(self) -> tuple[int, int]:

@@ -290,6 +290,13 @@ def restated(problem: Problem, kind: type[Kind], signed: Array, sense: Sense | N
     return kind(own.table(signed if sense == "max" else -signed), sense=sense, **options | changes)
 
 
+def reweighted(problem: Problem, signed: Array, weight: float) -> TransportProblem:
+    """A transport problem with other signed values, and its shortfall costs times a weight."""
+    own = statement_of(problem)
+    bounds = _bounds_of(own, own, own.bounds._replace(reward=weight * own.bounds.reward))
+    return restated(problem, TransportProblem, signed, **bounds)
+
+
 def fitting_problem(seed: TableLike, row_sums: Sums, column_sums: Sums, **options: Any) -> SomaProblem:
     """The problem that table fitting solves: a = log(seed) with logarithmic utility. Zero seeds are forbidden cells."""
     table = tables.from_table(seed, row_sums, column_sums, options.get("max_cells", MAX_CELLS))

@@ -125,7 +125,9 @@ def placed(data: TableLike, rows: pd.Index, columns: pd.Index, name: str) -> Pla
     except InputError:
         if len(matrix.shape) == 2:
             down, across = (size if own is None else own for own, size in zip(matrix[2:4], matrix.shape))
-            refuse_transposed(down, across, rows, columns, f"{name} has the table's columns as its rows. Transpose it.")
+            refuse_transposed(
+                down, across, rows, columns, f"{name} has the table's columns as its rows, so transpose it."
+            )
         raise
 
 

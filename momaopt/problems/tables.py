@@ -49,7 +49,7 @@ def from_table(values: TableLike, row_sums: Sums | None, column_sums: Sums | Non
         length_of(column_sums) if across is None or matrix.columns is None else across,
         rows,
         columns,
-        "row_sums fit the table's columns, and column_sums its rows. Transpose the table, or swap the sums.",
+        "row_sums fit the table's columns, and column_sums its rows. Either transpose the table, or swap the sums.",
     )
     if listed:
         # A line without any cell is known by its sum alone.

@@ -9,6 +9,7 @@ from momaopt.problems.program import Answer, Program
 from momaopt.run import Start
 from momaopt.standard import flow
 from momaopt.standard.reductions import Reduction
+from momaopt.tolerances import EPSILON
 
 # Where the floors take more than this share of a sum, the rounding of that sum shows in what is left.
 NEARLY_ALL = 0.99
@@ -22,10 +23,15 @@ def without_floors(program: Program, tolerance: float) -> Reduction | None:
     rounding, excused = flow.allowances(program, tolerance)
     if (taken > high * (1 + excused)).any():
         raise flow.NoPlanError
+    filled = high - taken <= rounding * taken
+    doubt = (np.abs(high - taken) + 4 * EPSILON * taken).sum(where=filled)
     low, high = (
         np.maximum(end - taken + sign * rounding * taken * (taken > NEARLY_ALL * end), 0.0)
         for end, sign in ((low, -1), (high, 1))
     )
+    if doubt <= excused * low.min(initial=np.inf, where=low > 0):
+        # No line is light enough to depend on what the filled ones may have left.
+        high[filled] = 0.0
     uniform, reduced = not any(floor.strides), replace(program, floor=None, known_profile=program.profile)
     if (capacity := program.capacity) is not None:
         if uniform and not any(capacity.strides):

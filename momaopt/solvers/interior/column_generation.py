@@ -7,10 +7,12 @@ from momaopt.arrays.rounding import ExactDuals
 from momaopt.problems.program import Answer, Program
 from momaopt.run import Run
 from momaopt.solvers.interior.path import Path
-from momaopt.tolerances import SPREAD_ROUNDING
+from momaopt.tolerances import NEGLIGIBLE, SET_ASIDE, SPREAD_ROUNDING
 
 # A table of up to so many cells is taken whole. A larger one starts with the best few cells of each line.
 WHOLE_TABLE, CELLS_PER_LINE = 100_000, 30
+# No line feels a cell with so small a capacity, and its barrier would underflow.
+NO_ROOM = NEGLIGIBLE * SET_ASIDE
 
 
 def solve(form: Program, linear: Answer, run: Run) -> Answer:
@@ -19,13 +21,13 @@ def solve(form: Program, linear: Answer, run: Run) -> Answer:
     held = linear.plan.used()[0]
     positions = union(form.cells.positions(held.i, held.j), _best_cells(form, linear.exact))
     while True:
-        positions = positions[(form.gain_at(positions) > -np.inf) & (form.capacity_at(positions) > 0)]
+        positions = positions[(form.gain_at(positions) > -np.inf) & (form.capacity_at(positions) > NO_ROOM)]
         path = Path(form, positions, linear.plan, linear.exact, run.tolerance)
         answer = Answer(path.follow(run), *path.duals().rounded())
         if run.exhausted or len(positions) == form.cells.size:
             return answer
         more = np.setdiff1d(_wanted(form, path.duals(), run.tolerance), positions, assume_unique=True)
-        if not form.capacity_at(more).any():
+        if not (form.capacity_at(more) > NO_ROOM).any():
             return answer
         positions = union(union(positions, more), _best_cells(form, path.duals()))
 

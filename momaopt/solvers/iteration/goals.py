@@ -12,6 +12,9 @@ import numpy as np
 from momaopt.arrays.cells import Array
 from momaopt.problems.program import Program
 from momaopt.solvers.iteration.point import Point
+from momaopt.tolerances import LEAST_EXPONENT
+
+FAINTEST = np.exp(LEAST_EXPONENT)
 
 
 class Goals(NamedTuple):
@@ -25,7 +28,8 @@ class Goals(NamedTuple):
 def goals_of(program: Program, point: Point) -> Goals:
     if (ranges := program.column_ranges) is None:
         return Goals(np.log(point.achieved / program.column_sums), program.column_sums, None)
-    above, below = (np.log(point.achieved / end) for end in (ranges.high, ranges.low))
+    # A column that was inside its range may have faded away altogether, and still have a low end to meet.
+    above, below = (np.log(np.maximum(point.achieved, FAINTEST) / end) for end in (ranges.high, ranges.low))
     to_kink = -point.column_excess / point.local_width
     inside = (to_kink > above) & ~(to_kink >= below)
     sums = np.where(inside, program.column_sums, np.where(to_kink > above, ranges.low, ranges.high))
