@@ -12,7 +12,7 @@ from benchmarks.measure import Line, best_times
 
 
 def with_ranges(instance: Instance) -> dict[str, Instance]:
-    """The penalty is the cost of a middling cell of the optimum, so that some demand is worth meeting and some is not."""
+    """The penalty goes by the costs in use, so that some demand is worth meeting and some is not."""
     costs, r, c = instance
     penalty = np.median(costs[solvers.ours(instance).call() > 0])
     sums = {

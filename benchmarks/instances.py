@@ -151,7 +151,8 @@ def network(kind: str, size: int, terminals: float, seed: int = 0) -> Network:
     rng, nodes = np.random.default_rng(seed), np.arange(size)
     tails, heads, costs = np.repeat(nodes, 9), rng.integers(0, size, 9 * size), rng.integers(1, 1000, 9 * size)
     if kind == "roads":
-        distance, heads = (x[:, 1:].ravel() for x in KDTree(places := rng.random((size, 2))).query(places, 10))
+        places = rng.random((size, 2))
+        distance, heads = (x[:, 1:].ravel() for x in KDTree(places).query(places, 10))
         costs = np.ceil(300 * size**0.5 * distance)
     capacities = np.where(rng.random(9 * size) < 0.5, rng.integers(1, 100, 9 * size), np.inf)
     amounts = rng.integers(1, 100, round(terminals * size / 2))
