@@ -101,4 +101,9 @@ def _by_scaling(form: Program, run: Run) -> Start:
     amounts = amounts if capacity is None else np.minimum(amounts, pick(capacity, half_full))
     # Under these duals a cell that is half full has a reduced gain of about zero.
     typical = np.where((largest := cells.row_max(amounts)) > 0, largest, form.row_sums)
-    return Start(lam + eta * (np.log(typical) - np.log(2 * mass)), mu, plan=Plan(cells, amounts))
+    offsets = eta * (np.log(typical) - np.log(2 * mass))
+    if form.row_ranges is None or form.capacity is not None:
+        return Start(lam + offsets, mu, plan=Plan(cells, amounts))
+    # Here the level of lambda decides where each row starts, so mu takes the offset, unless it rests on its reward.
+    resting = form.bounds.ranged[len(lam) :] & (np.abs(mu + form.bounds.reward[len(lam) :]) < eta)
+    return Start(*covering(form, np.where(resting, -form.bounds.reward[len(lam) :], mu + np.median(offsets))), plan=Plan(cells, amounts))

@@ -98,6 +98,16 @@ class EntropicPoint:
         return (kernel.mu + kernel.program.bounds.reward[kernel.cells.n :]) - kernel.eta * self.log_v
 
     @property
+    def resting(self) -> Array:
+        """Which rows are inside their ranges."""
+        return self.kernel.program.bounds.ranged[: len(self.u)] & (self.u == self.kernel.resting)
+
+    def resting_shares(self) -> Array:
+        """By column, the share of its sum that comes from those rows."""
+        u = self.u * self.resting
+        return np.nan_to_num(self.v * self.kernel.bands.round_trip(self.v, lambda rows, _: u[rows]) / self.achieved)
+
+    @property
     def stale(self) -> bool:
         return max(self.log_v.max(), 0.0) - min(self.log_v.min(), 0.0) > min(
             DENSE_RANGE, 2 * max(self.kernel.depth, LEAST_DEPTH)
@@ -114,7 +124,7 @@ class EntropicPoint:
         row_inverse = eta / kernel.program.row_sums
         if (ranges := kernel.program.row_ranges) is not None:
             row_inverse = eta / np.where(self.u < kernel.resting, ranges.high, ranges.low)
-            row_inverse[ranges.ranged & (self.u == kernel.resting)] = 0.0
+            row_inverse[self.resting] = 0.0
         return Hessian(
             kernel.cells, kernel.data, lambda: kernel.bands, self.u / eta, self.v, row_inverse, self.achieved / eta
         )

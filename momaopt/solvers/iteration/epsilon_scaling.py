@@ -81,9 +81,16 @@ def _entropic(program: Program, newton: Newton, goal: float, mu: Array, start: S
                 break
             if newton.stalled or not np.isfinite(mu).all():
                 return point, False
-        if (goals := goals_of(program, point)).inside is not None:
-            lightness = np.where(goals.inside, 0.0, -np.log(goals.sums / program.column_sums.max()))
+        if program.ranges is not None and not is_last:
+            lightness = _lightness(program, point)
     return point, True
+
+
+def _lightness(program: Program, point: EntropicPoint) -> Array:
+    """With ranges, a column inside its range keeps its mu. And mu takes over from the rows that keep their lambda."""
+    _, sums, inside = goals_of(program, point)
+    lightness = -np.log(sums / program.column_sums.max()) - point.resting_shares() * np.log(program.column_sums.max())
+    return lightness if inside is None else np.where(inside, 0.0, lightness)
 
 
 def _general(program: Program, newton: Newton, goal: float, mu: Array, start: Start | None) -> tuple[Point, bool]:

@@ -31,7 +31,8 @@ class GeneralPoint:
         stage, cells = working.stage, working.cells
         self.working, self.column_rise = working, column_rise
         row_width, self.width = stage.line_widths
-        accuracy = max(0.01 * stage.goal, ROUNDING / 4)
+        # What a heavy row may miss by must not upset the lightest column.
+        accuracy = np.maximum(0.01 * stage.goal * np.minimum(1.0, self.width.min() / row_width), ROUNDING / 4)
         ranges, self.resting = stage.program.row_ranges, np.zeros(cells.n, bool)
         # A row that the working set cannot fill stops at the end of its reach.
         headroom = row_rise + 2 * working.reach[0]

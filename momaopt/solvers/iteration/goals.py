@@ -26,10 +26,11 @@ class Goals(NamedTuple):
 
 
 def goals_of(program: Program, point: Point) -> Goals:
+    # A column may have faded away altogether, in a working set that was chosen for other duals.
+    achieved = np.maximum(point.achieved, FAINTEST)
     if (ranges := program.column_ranges) is None:
-        return Goals(np.log(point.achieved / program.column_sums), program.column_sums, None)
-    # A column that was inside its range may have faded away altogether, and still have a low end to meet.
-    above, below = (np.log(np.maximum(point.achieved, FAINTEST) / end) for end in (ranges.high, ranges.low))
+        return Goals(np.log(achieved / program.column_sums), program.column_sums, None)
+    above, below = (np.log(achieved / end) for end in (ranges.high, ranges.low))
     to_kink = -point.column_excess / point.local_width
     inside = (to_kink > above) & ~(to_kink >= below)
     sums = np.where(inside, program.column_sums, np.where(to_kink > above, ranges.low, ranges.high))
