@@ -73,7 +73,7 @@ def certify(
         return replace(_efficiency(problem, given, tolerance), margin_error=feasibility.margin_error)
 
     optimum = _optimum(problem, eta, regularizer)
-    certificate = judge(statement, program, optimum._replace(plan=given), tolerance)
+    certificate = judge(statement, program, optimum._replace(plan=given), tolerance, float(optimum.plan.amounts.sum()))
     if certificate.ok:
         return certificate
     findings = [f"The objective is {certificate.duality_gap:.9g} from its optimum."]

@@ -198,9 +198,9 @@ def _line(solution: Solution, exact: Solution) -> dict[str, object]:
 def _gap(solution: Solution, exact: Solution) -> float:
     """Zero if the rounding in the sums explains the difference."""
     gap = statement_of(solution.problem).sign * (exact.objective - solution.objective)
-    return (
-        gap if abs(gap) > min(TOLERANCE, 2 * solution.certificate.margin_error + 1e-15) * abs(exact.objective) else 0.0
-    )
+    # Gains and losses may cancel in the objective, but their rounding does not.
+    size = abs(exact.objective) + exact.problem.spread * float(answer_of(exact).plan.amounts.sum())
+    return gap if abs(gap) > min(TOLERANCE, 2 * solution.certificate.margin_error + 1e-15) * size else 0.0
 
 
 def _beyond(exact: Plan, plan: Plan) -> float:

@@ -72,7 +72,7 @@ def tabled(nodes: pd.Index, routes: Routes, supply: Ranges, demand: Ranges, part
 
     sends, receives = (np.bincount(ends, minlength=count) > 0 for ends in (tails, heads))
     gives, takes = supply.high > 0, demand.high > 0
-    transit = (receives | gives) & (sends | takes) & (receives | takes) & (sends | gives)
+    transit = (receives | takes) & (sends | gives)
     # An optimal flow is made of paths from the supplies, and of cycles that fill a floor or gain up to a capacity.
     cycles = floor.sum() + (capacity.sum(where=capacity < np.inf) if (cost < 0).any() else 0.0)
     buffer = 2 * power_of_two(min(supply.high.sum(), demand.high.sum()) + cycles)
@@ -85,7 +85,7 @@ def tabled(nodes: pd.Index, routes: Routes, supply: Ranges, demand: Ranges, part
         labels = _distinct([f"{word} at {names[k]}" for k in extra.tolist()] + [names[k] for k in lines.tolist()])
         return np.append(extra, lines), labels, Between(low, high), extra, len(extra) + np.cumsum(is_line) - 1
 
-    is_column = transit | receives | takes
+    is_column = receives | takes
     row_nodes, rows, row_sums, suppliers, row_of = side(transit | ~is_column, supply, "supply")
     column_nodes, columns, column_sums, customers, column_of = side(is_column, demand, "demand")
     i = np.concatenate([row_of[tails], row_of[transit], np.arange(len(suppliers)), row_of[customers]])

@@ -31,14 +31,14 @@ class Gaps(NamedTuple):
     small: bool
 
 
-def judge(statement: Statement, program: Program, answer: Answer, tolerance: float) -> Certificate:
-    """The certificate of a plan, with the answer's duals as the evidence."""
+def judge(statement: Statement, program: Program, answer: Answer, tolerance: float, mass: float = 0.0) -> Certificate:
+    """The certificate of a plan, with the answer's duals as evidence. If they are another plan's, give its ``mass``."""
     feasibility = check_feasibility(statement, answer.plan, tolerance)
     feasible = not feasibility.findings
     gaps = Gaps(np.inf, np.inf, False)
     if answer.exact is not None or (np.isfinite(answer.row_duals).all() and np.isfinite(answer.column_duals).all()):
         with np.errstate(all="ignore"):
-            mass = float(feasibility.sums[: program.cells.n].sum())
+            mass = max(mass, float(feasibility.sums[: program.cells.n].sum()))
             gaps = _gaps(program.sized(mass), answer, feasibility.sums, tolerance)
     optimal = feasible and gaps.small and _is_within(statement, answer.plan, feasibility.sums, tolerance)
     findings = tuple(feasibility.findings)

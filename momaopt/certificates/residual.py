@@ -54,9 +54,11 @@ class Residual:
             def joined(by_cell: Array, by_line: Array, crossing: float) -> Array:
                 return np.append(by_cell, np.append(by_line, crossing)[lines])[order]
 
+            # A low end that the cells' own floors see to is no bound, unless it is the only one.
+            free = (ranges.low <= program.floor_sums) & (ranges.high < np.inf)
             excess, rounding = excesses(program, answer)
             positions, floor = joined(positions, np.full(n + m, -1), -1), joined(floor, -ranges.high, -np.inf)
-            capacity = joined(capacity, np.where(ranges.low > program.floor_sums, -ranges.low, np.inf), np.inf)
+            capacity = joined(capacity, np.where(free, np.inf, -ranges.low), np.inf)
             reduced, noise = (
                 joined(reduced, -np.where(ranges.high > program.floor_sums, excess, np.maximum(excess, 0)), 0),
                 joined(noise, rounding, 0),
@@ -81,8 +83,13 @@ class Residual:
         return amounts
 
     def plan(self, amounts: Array) -> Plan:
-        real = self.positions >= 0
-        return Plan(self.program.cells.at(self.positions[real]), amounts[real])
+        """The plan with these amounts, and with any other cell at its floor."""
+        real, cells, floor = self.positions >= 0, self.program.cells, self.program.floor
+        if floor is None:
+            return Plan(cells.at(self.positions[real]), amounts[real])
+        whole = np.array(floor, order="C")
+        whole.put(self.positions[real], amounts[real])
+        return Plan(cells, whole)
 
     def graph(self, can_rise: Array, can_fall: Array) -> "csr_array":
         """The residual graph; an arc's length is the reduced gain that moving along it gives up."""

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from momaopt.cli import coursework, paper, solving
+from momaopt.cli import coursework, paper, solving, tradeoff
 from momaopt.cli.console import reported
 from momaopt.cli.source import with_source
 
@@ -18,7 +18,14 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for command in (solving.solve, solving.compare, coursework.check, coursework.explain, coursework.export):
+for command in (
+    solving.solve,
+    solving.compare,
+    tradeoff.tradeoff,
+    coursework.check,
+    coursework.explain,
+    coursework.export,
+):
     app.command()(reported(with_source(command)))
 app.command()(reported(paper.paper))
 

@@ -18,7 +18,7 @@ from momaopt.problems.display import printable
 EXIT_CODES = {InputError: 2, InfeasibleError: 3, ConvergenceError: 4}
 INTERRUPTED = 130
 OPTIONS = (
-    "blank capacity column column_sums decimal encoding eta format imbalance kind max_bytes max_cells "
+    "assignment blank capacity column column_sums decimal encoding eta floor format imbalance kind max_bytes max_cells "
     "max_iterations method model regularizer row row_sums sheet start sums_column sums_row "
     "time_limit tolerance transpose utility value"
 )
@@ -26,6 +26,8 @@ OPTION = re.compile(rf'\b({"|".join(OPTIONS.split())})=(?:"([^"]*)"|(\d[\d.e+-]*
 PHRASES = {
     "with allowed=": "with a - in the file",
     'sense="min"': "--as disutility",
+    "or state a TransportProblem.": "or read the file --as cost or --as profit.",
+    "Give a TransportProblem, not a": "Give a table of costs or profits, not a",
     "Explain problem.to_transport()": "Explain a tableau of costs or profits",
     "state a TransportProblem instead": "read the file --as profit or --as cost instead",
 }

@@ -8,12 +8,14 @@ import typer
 import momaopt as mo
 from momaopt import files
 from momaopt.cli.console import EXIT_CODES, progress
+from momaopt.cli.output import check_destinations, write_report
 from momaopt.cli.source import Source
 from momaopt.errors import listing
 from momaopt.methods import METHODS
 from momaopt.problems.inputs import Method
 from momaopt.problems.regularizers import Regularizer
 from momaopt.report import records, sections, terminal
+from momaopt.tolerances import TOLERANCE
 
 # To typer these are plain text, so that a wrong name gets the package's own message.
 if TYPE_CHECKING:
@@ -46,25 +48,60 @@ def solve(
     sensitivity: Annotated[
         bool, typer.Option("--sensitivity", help="Add ranges, shadow prices and uniqueness.")
     ] = False,
+    whole: Annotated[bool, typer.Option("--whole", help="Round the plan to whole numbers, keeping its sums.")] = False,
+    network: Annotated[
+        bool, typer.Option("--network", help="The file lists routes between any nodes; the sums are supply and demand.")
+    ] = False,
 ) -> None:
     """Solve a problem, and certify the answer."""
-    _check_destinations(source, out, report)
+    check_destinations(source, out, report)
+    if network:
+        unused: dict[str, object] = {
+            "eta": eta,
+            "regularizer": regularizer != "entropy",
+            "method": method != "auto",
+            "tolerance": tolerance != TOLERANCE,
+        }
+        unused |= {"max-iterations": max_iterations, "sensitivity": sensitivity, "whole": whole}
+        if flags := [f"--{name}" for name, given in unused.items() if given]:
+            raise mo.InputError(
+                f"A network is solved exactly, and takes no {listing(flags, last='or')}. Leave that out."
+            )
+        return _solve_network(source, time_limit, as_json, out, report)
     problem = source.read()
+    if whole and problem.row_weights is not None:
+        raise mo.InputError("Rounding keeps plain sums, and these are weighted. Leave --whole out.")
     limits: dict[str, Any] = {"tolerance": tolerance, "max_iterations": max_iterations, "time_limit": time_limit}
     with progress("solving") as tell:
         solution = mo.solve(problem, eta=numbers(eta), regularizer=regularizer, method=method, progress=tell, **limits)
         ranges = mo.sensitivity(solution) if sensitivity else None
-    shown = [*sections.solution_sections(solution), *(sections.sensitivity_sections(ranges) if ranges else ())]
-    _write_report(source, report, solution, shown)
+        result = sections.Shown.of(solution, whole)
+    shown = [*sections.solution_sections(result), *(sections.sensitivity_sections(ranges) if ranges else ())]
+    write_report(source, report, solution, shown)
     if out is not None:
-        long_form = source.row_sums is not None
         files.write_table(
-            solution.flows if long_form else solution.plan, out, index=not long_form, inputs=source.inputs
+            result.flows if source.is_long else result.plan, out, index=not source.is_long, inputs=source.inputs
         )
     if as_json:
-        print(
-            records.to_json(records.solution_record(solution) | (records.sensitivity_record(ranges) if ranges else {}))
-        )
+        print(records.to_json(records.solution_record(result) | (records.sensitivity_record(ranges) if ranges else {})))
+    else:
+        terminal.show(shown)
+    return None
+
+
+def _solve_network(
+    source: Source, time_limit: float | None, as_json: bool, out: Path | None, report: Path | None
+) -> None:
+    with progress("reading"):
+        arguments = source.request().network()
+    with progress("solving") as tell:
+        result = mo.transship(**arguments, time_limit=time_limit, progress=tell)
+    shown = list(sections.network_sections(result))
+    write_report(source, report, result, shown)
+    if out is not None:
+        files.write_table(result.flows, out, index=False, inputs=source.inputs)
+    if as_json:
+        print(records.to_json(records.network_record(result)))
     else:
         terminal.show(shown)
 
@@ -86,7 +123,7 @@ def compare(
     report: Report = None,
 ) -> None:
     """Solve exactly and along a ladder of eta, and compare the answers."""
-    _check_destinations(source, out, report)
+    check_destinations(source, out, report)
     problem = source.read()
     limits: dict[str, Any] = {"tolerance": tolerance, "max_iterations": max_iterations, "time_limit": time_limit}
     with progress("comparing") as tell:
@@ -99,7 +136,7 @@ def compare(
             **limits,
         )
     shown = list(sections.comparison_sections(comparison))
-    _write_report(source, report, comparison, shown)
+    write_report(source, report, comparison, shown)
     if out is not None:
         files.write_table(comparison.table, out, index=False, inputs=source.inputs)
     if as_json:
@@ -108,23 +145,6 @@ def compare(
         terminal.show(shown)
     if not comparison.table["certified"].all():
         raise typer.Exit(EXIT_CODES[mo.ConvergenceError])
-
-
-def _check_destinations(source: Source, out: Path | None, report: Path | None) -> None:
-    for path, suffixes in ((out, files.TABLE_SUFFIXES), (report, (".html", ".htm"))):
-        if path is not None:
-            files.check_destination(path, source.inputs, suffixes)
-
-
-def _write_report(
-    source: Source, path: Path | None, result: mo.Solution | mo.Comparison, shown: list[sections.Section]
-) -> None:
-    if path is not None:
-        from momaopt.report.page import page
-
-        with progress("drawing"):
-            content = page("Standard input" if source.path == "-" else Path(source.path).name, result, shown)
-        files.write_atomically(path, content, inputs=source.inputs)
 
 
 def _split(values: list[str] | None) -> list[str]:

@@ -5,6 +5,7 @@ import inspect
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -33,10 +34,16 @@ class Source:
 
     path: Annotated[str, typer.Argument(metavar="PROBLEM", help="A CSV, TSV or xlsx file; - for standard input.")]
     kind: Annotated[str | None, _of_problem("cost, profit, reward, disutility or seed.", "--as", metavar="KIND")] = None
-    imbalance: Annotated[str, _of_problem("For unequal totals: raise, slack or scale.", metavar="WHAT")] = "raise"
+    imbalance: Annotated[str, _of_problem("For unequal totals: raise, slack, scale or partial.", metavar="WHAT")] = (
+        "raise"
+    )
     capacity: Annotated[
         str | None, _of_problem("The most in a cell: a number, a file, or a field.", metavar="LIMIT")
     ] = None
+    floor: Annotated[str | None, _of_problem("The least in a cell, given likewise.", metavar="LIMIT")] = None
+    assignment: Annotated[
+        bool, _flag("Every sum is 1, and the file needs none.", "--assignment", panel="The problem")
+    ] = False
     utility: Annotated[str | None, _of_problem("For risk aversions: isoelastic or exponential.", metavar="NAME")] = None
     blank: Annotated[str | None, _flag("What a blank cell means: forbidden or zero.", metavar="WHAT")] = None
     sheet: Annotated[str | None, _flag("The sheet of a workbook.", metavar="NAME")] = None
@@ -49,8 +56,8 @@ class Source:
     max_bytes: Annotated[int, _flag(f"The limit on a file; {files.MAX_BYTES:,} by default.", metavar="N")] = (
         files.MAX_BYTES
     )
-    row_sums: Annotated[str | None, _of_long_form("Row labels and their sums.", "FILE")] = None
-    column_sums: Annotated[str | None, _of_long_form("Column labels and their sums.", "FILE")] = None
+    row_sums: Annotated[str | None, _of_long_form("Row labels and their sums; or one number.", "FILE")] = None
+    column_sums: Annotated[str | None, _of_long_form("Column labels and their sums; or one number.", "FILE")] = None
     row: Annotated[str | None, _of_long_form("The field with the row label.", "NAME")] = None
     column: Annotated[str | None, _of_long_form("The field with the column label.", "NAME")] = None
     value: Annotated[str | None, _of_long_form("The field with the value.", "NAME")] = None
@@ -58,14 +65,24 @@ class Source:
     @property
     def inputs(self) -> list[str | None]:
         """The files that no output may overwrite."""
-        return [self.path, self.row_sums, self.column_sums, self.capacity]
+        return [self.path, self.row_sums, self.column_sums, self.capacity, self.floor]
+
+    @property
+    def is_long(self) -> bool:
+        return any((self.row_sums, self.row, self.column, self.value))
+
+    def request(self, other: str | None = None) -> files.Request:
+        options = asdict(self)
+        for name in ("capacity", "floor", "row_sums", "column_sums"):
+            with suppress(ValueError, TypeError):
+                # A file of sums may have a number for its name.
+                is_file = name.endswith("sums") and Path(options[name]).exists()
+                options[name] = options[name] if is_file else float(options[name])
+        return files.Request(**options, other=other)
 
     def read(self) -> Problem:
-        options = asdict(self)
-        with suppress(ValueError, TypeError):
-            options["capacity"] = float(options["capacity"])
         with progress("reading"):
-            return files.read(**options)
+            return self.request().problem()
 
 
 def with_source(command: Callable[..., None]) -> Callable[..., None]:

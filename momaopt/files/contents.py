@@ -1,7 +1,8 @@
 """What a file says about a problem, in either form, before the problem is built."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,25 +11,32 @@ from momaopt.arrays.cells import Array
 from momaopt.errors import InputError
 from momaopt.files import names, numbers
 from momaopt.files.numbers import Numbers
-from momaopt.problems.inputs import TableLike
+from momaopt.problems.between import Between
 
 NO_LIMIT = dict.fromkeys(("", *numbers.DASHES, *numbers.UNLIMITED, "m"), np.inf)
 NOTHING = dict.fromkeys(("", *numbers.DASHES, "x", "\N{MULTIPLICATION SIGN}"), 0.0)
+# What stands for a number in the lines of sums. A penalty that is marked as forbidden rules any shortfall out.
+MARKS = {"sum": {}, "low": NOTHING, "high": NO_LIMIT, "penalty": dict.fromkeys(numbers.FORBIDDEN, np.inf)}
 
 
 @dataclass(frozen=True)
 class Contents:
-    """``values`` is a table or, if ``fields`` names its row and column fields, a list of cells."""
+    """``values`` is a table or, if ``fields`` names its row and column fields, a list of cells.
+
+    ``extras`` are further numbers by cell, by name: "capacity", "floor" and "other". Those that are fields of the list
+    stand in it instead. ``headings`` has the words above the "value" and the "other".
+    """
 
     name: str
     kind: str
     values: pd.DataFrame
-    row_sums: pd.Series
-    column_sums: pd.Series
+    row_sums: pd.Series | Between
+    column_sums: pd.Series | Between
     row_weights: pd.Series | None = None
     column_weights: pd.Series | None = None
     aversion: pd.Series | None = None
-    capacity: TableLike | None = None
+    extras: dict[str, Any] = field(default_factory=dict)
+    headings: dict[str, str] = field(default_factory=dict)
     fields: tuple[Hashable, Hashable] | None = None
     typed_transposed: bool = False
 
@@ -40,9 +48,33 @@ class Contents:
             column_sums=self.row_sums,
             row_weights=self.column_weights,
             column_weights=self.row_weights,
-            capacity=self.capacity.T if isinstance(self.capacity, pd.DataFrame | np.ndarray) else self.capacity,
+            extras={name: x.T if isinstance(x, pd.DataFrame | np.ndarray) else x for name, x in self.extras.items()},
             fields=self.fields and (self.fields[1], self.fields[0]),
         )
+
+
+def sums_of(index: pd.Index, lines: dict[str, tuple[str, Numbers]]) -> pd.Series | Between:
+    """A side's sums, from the headings and the cells of its lines: any of "sum", "low", "high" and "penalty".
+
+    Beside a low or a penalty, the plain sum is the high end. Beside a high, it is the low end.
+    """
+    if {"sum", "low", "high"} <= lines.keys():
+        heading, cells = lines["sum"]
+        raise InputError(
+            f"{cells.place(int(cells.spots[0]))} is under {heading!r}, beside a least and a most. Keep two."
+        )
+    numbers = {}
+    for part, (heading, cells) in lines.items():
+        # A blank says "no bound" only under a heading that cannot be a note's.
+        marks = {k: x for k, x in MARKS[part].items() if k or names.is_special(heading)}
+        numbers[part] = pd.Series(cells.resolve(marks, "Give a number that is zero or more.", signed=False), index)
+    if lines.keys() == {"sum"}:
+        return numbers["sum"]
+    zero = pd.Series(0.0, index)
+    high = numbers.get("high", numbers.get("sum", zero + np.inf))
+    low = numbers.get("low", numbers.get("sum", zero) if "high" in numbers else zero)
+    penalty = numbers.get("penalty", zero)
+    return Between(low.where(penalty < np.inf, high), high, shortfall_cost=penalty.where(penalty < np.inf, 0.0))
 
 
 def kind_of(given: str | None, heading: str, place: str) -> str:
@@ -70,8 +102,13 @@ def values_of(cells: Numbers, kind: str, blank: str | None) -> Array:
     )
 
 
-def capacities_of(cells: Numbers) -> Array:
-    return cells.resolve(NO_LIMIT, "Give a capacity, or leave it blank for no limit.", signed=False)
+def extra_of(name: str, cells: Numbers) -> Array:
+    """Capacities, floors, or the other values of a trade-off, which are infinite where there is none."""
+    if name == "capacity":
+        return cells.resolve(NO_LIMIT, "Give a capacity, or leave it blank for no limit.", signed=False)
+    if name == "floor":
+        return cells.resolve(NOTHING, "Give a floor, or leave it blank for none.", signed=False)
+    return cells.resolve(dict.fromkeys(("", *numbers.FORBIDDEN), np.inf), "Give a number.")
 
 
 def amounts_of(cells: Numbers) -> Array:

@@ -18,17 +18,23 @@ MARGIN = 12
 
 @dataclass
 class Lines:
-    """The rows of a tableau, or its columns, by their role. ``rivals`` are named like sums but were not chosen."""
+    """The rows of a tableau, or its columns, by their role. ``rivals`` are named like sums but were not chosen.
+
+    ``ends`` has the lines that bound the sums, by their part: "sum", "low", "high" or "penalty". One of them is
+    ``sums``.
+    """
 
     body: list[int]
     sums: int
     weights: int | None
     aversion: int | None
     rivals: list[int]
+    ends: dict[str, int]
 
     @property
     def all(self) -> list[int]:
-        return [*self.body, *(line for line in (self.sums, self.weights, self.aversion) if line is not None)]
+        edges = dict.fromkeys((self.sums, self.weights, self.aversion, *self.ends.values()))
+        return [*self.body, *(line for line in edges if line is not None)]
 
 
 class Layout(NamedTuple):
@@ -54,30 +60,49 @@ def locate(sheet: Sheet, sums_row: str | None, sums_column: str | None) -> Layou
         sheet,
         top,
         left,
-        _roles(sheet, rows, left, bottom, right, row_rivals),
-        _roles(side, columns, top, right, bottom, column_rivals),
+        _roles(sheet, rows, left, bottom, right, row_rivals, sums_row),
+        _roles(side, columns, top, right, bottom, column_rivals, sums_column),
     )
 
 
-def _names_sums(text: str, given: str | None) -> bool:
+def with_sums_of_one(sheet: Sheet) -> Sheet:
+    """An assignment's table need have no sums. This adds a line of ones to each side that lacks one."""
+    top, left = _corner(sheet, None, None)
+    for word in ("demand", "supply"):
+        cells = sheet.cells
+        if not any(_names_sums(text, None) for text in cells[top + 1 :, left]):
+            ones = [
+                "1" if cells[top, j] and any(map(is_entry, cells[top + 1 :, j])) else "" for j in range(cells.shape[1])
+            ]
+            ones = ["" if j < left or _names_sums(cells[top, j], None) else one for j, one in enumerate(ones)]
+            ones[left] = word
+            below = np.array([ones], dtype=object)
+            sheet = replace(sheet, cells=np.vstack([cells, below]), down=np.append(sheet.down, sheet.down[-1] + 2))
+        sheet, top, left = sheet.transposed, left, top
+    return sheet
+
+
+def _names_sums(text: str, given: str | None, ends: bool = False) -> bool:
     if given is not None:
         return bool(text) and names.folded(text) == names.folded(str(given))
     word = names.keyword(text)
-    return word in names.SUMS or word in names.LOOSE_SUMS
+    return word in names.SUMS or word in names.LOOSE_SUMS or (ends and names.bound_in(text) in ("low", "high"))
 
 
-def _corner(sheet: Sheet, sums_row: str | None, sums_column: str | None) -> tuple[int, int]:
+def _corner(sheet: Sheet, sums_row: str | None, sums_column: str | None, ends: bool = False) -> tuple[int, int]:
     """The header is the fullest row to name the sums, given that a row further down names them too."""
     cells, counts = sheet.cells, sheet.filled.sum(axis=1)
     feet = [
         (i, j)
         for j in range(min(cells.shape[1], MARGIN))
         for i, text in enumerate(cells[:, j])
-        if _names_sums(text, sums_row) and counts[i] > 1
+        if _names_sums(text, sums_row, ends) and counts[i] > 1
     ]
     corners, end = [], min(len(cells), PREAMBLE)
     for top in range(end):
-        heads = [j for j, text in enumerate(cells[top]) if _names_sums(text, sums_column)] if counts[top] > 1 else []
+        heads = (
+            [j for j, text in enumerate(cells[top]) if _names_sums(text, sums_column, ends)] if counts[top] > 1 else []
+        )
         for i, left in feet:
             if top < min(i, end) and set(heads) - {left}:
                 corners.append((left < heads[-1], counts[top], -top, -left))
@@ -86,6 +111,8 @@ def _corner(sheet: Sheet, sums_row: str | None, sums_column: str | None) -> tupl
     if corners:
         *_, top, left = max(corners)
         return -top, -left
+    if not ends:
+        return _corner(sheet, sums_row, sums_column, ends=True)
     # One of the sums is missing. The likeliest corner lets the message list the labels that there are.
     top = int(np.argmax(counts >= max(counts.max() - 1, 2)))
     return top, int(np.argmax(sheet.filled[top:].sum(axis=0) * 2 >= len(cells) - top))
@@ -117,6 +144,9 @@ def _sums_line(sheet: Sheet, lines: list[int], left: int, given: str | None) -> 
     named = [i for i in used if words[i] in names.SUMS]
     if given is None:
         found = named or [i for i in used if words[i] in names.LOOSE_SUMS]
+        for end in ("high", "low"):
+            ends = [i for i in used if names.bound_in(labels[i]) == end]
+            found = found or [i for i in ends if names.is_special(labels[i])] or ends[-1:]
     else:
         found = [i for i in used if labels[i] == given] or [i for i in used if _names_sums(labels[i], given)]
     if len(found) == 1:
@@ -127,12 +157,12 @@ def _sums_line(sheet: Sheet, lines: list[int], left: int, given: str | None) -> 
         offers = listing((f'{option}"{labels[i]}"' for i in found), last="or")
         raise InputError(f"{sheet.name}: the {line}s {places} could each hold the sums. Pass {offers}.")
     seen = [f"{shown(labels[i])!r} (cell {sheet.address(i, left)})" for i in used if labels[i]]
-    ends = f" The {line}s run from {seen[0]} to {seen[-1]}." if seen else ""
+    span = f" The {line}s run from {seen[0]} to {seen[-1]}." if seen else ""
     if given is not None:
-        raise InputError(f"{sheet.name} has no {line} labelled {given!r}.{ends} Pass {option} with the label as typed.")
+        raise InputError(f"{sheet.name} has no {line} labelled {given!r}.{span} Pass {option} with the label as typed.")
     usual = "demand" if line == "row" else "supply"
     raise InputError(
-        f'{sheet.name} has no {line} of sums.{ends} Add one labelled "{usual}" or "total", '
+        f'{sheet.name} has no {line} of sums.{span} Add one labelled "{usual}" or "total", '
         f"or name yours with {option}. For a list of cells, give the sums with row_sums= and column_sums=."
     )
 
@@ -159,7 +189,7 @@ def _rows(sheet: Sheet, lines: list[int], left: int, headed: list[int], bottom: 
         belongs = (
             numeric
             or is_entry(total)
-            or (filled and word in names.SPECIAL)
+            or (filled and names.is_special(label))
             or (follows and (entries or filled == len(values)))
             or (filled == len(values) and total[:1].isdigit())
         )
@@ -179,7 +209,7 @@ def _columns(
     cells, kept = sheet.cells, []
     for j in lines:
         heading, summed = cells[top, j], cells[bottom, j]
-        if j == right or names.keyword(heading) in names.SPECIAL:
+        if j == right or names.is_special(heading):
             kept.append(j)
         elif j < left:
             if heading and is_number(summed):
@@ -201,7 +231,9 @@ def _counts_up(texts: Iterable[str]) -> bool:
     return all(readings(below)[0] == readings(above)[0] + 1 for above, below in pairwise(texts))
 
 
-def _roles(sheet: Sheet, lines: list[int], left: int, sums: int, crossing: int, rivals: list[int]) -> Lines:
+def _roles(
+    sheet: Sheet, lines: list[int], left: int, sums: int, crossing: int, rivals: list[int], given: str | None
+) -> Lines:
     sheet.labels(lines, left)
     words = {i: names.keyword(sheet.cells[i, left]) for i in lines if i != sums}
     special: list[int | None] = []
@@ -211,8 +243,14 @@ def _roles(sheet: Sheet, lines: list[int], left: int, sums: int, crossing: int, 
             places = listing(sheet.address(i, left) for i in found)
             raise InputError(f"{sheet.name}: cells {places} both head a {sheet.line} of {words[found[0]]}. Keep one.")
         special.append(found[0] if found else None)
-    # A rival with no sum of its own cannot be one of the table's lines.
-    body = [i for i in words if i not in special and not (i in rivals and not sheet.cells[i, crossing])]
+    # A line with no sum of its own cannot be one of the table's.
+    ends = {(given is None and names.bound_in(sheet.cells[sums, left])) or "sum": sums}
+    for i in (i for i in words if not sheet.cells[i, crossing]):
+        if (part := names.bound_in(sheet.cells[i, left])) and (first := ends.setdefault(part, i)) != i:
+            places = f"{sheet.address(first, left)} and {sheet.address(i, left)}"
+            raise InputError(f"{sheet.name}: cells {places} both head a {sheet.line} of {words[i]}. Keep one.")
+    edges = {*special, *ends.values(), *(i for i in rivals if not sheet.cells[i, crossing])}
+    body = [i for i in words if i not in edges]
     if not body:
         raise InputError(f"{sheet.name} has no {sheet.line} but that of the sums. Add the table's values.")
-    return Lines(body, sums, special[0], special[1], [i for i in rivals if i in body])
+    return Lines(body, sums, special[0], special[1], [i for i in rivals if i in body], ends)

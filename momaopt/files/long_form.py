@@ -2,6 +2,8 @@
 
 import os
 import re
+from collections.abc import Mapping
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,18 +11,67 @@ import pandas as pd
 from momaopt.arrays.cells import Array
 from momaopt.errors import InputError, listing
 from momaopt.files import names
-from momaopt.files.contents import Contents, capacities_of, kind_of, values_of
+from momaopt.files.contents import Contents, extra_of, kind_of, sums_of, values_of
 from momaopt.files.loading import load
 from momaopt.files.names import Known
 from momaopt.files.numbers import Numbers, is_entry, is_number
-from momaopt.files.records import read_records, refuse_overflow
+from momaopt.files.records import read_records, refuse_overflow, with_labels_in
 from momaopt.files.sheets import PREAMBLE, Options, Sheet, shown
 from momaopt.files.sources import FilePath
-from momaopt.problems import forms, labels
-from momaopt.problems.inputs import VectorLike
+from momaopt.problems import forms
+from momaopt.problems.between import Between, Sums, labels_of, length_of, parts_of
 
 # What stands where a number should, so that its line is reported rather than taken for a header or a note.
 FAILED_NUMBER = re.compile(r"#[A-Z/0]+[!?]?|n/?a|nan|null|\?+|\d+[.,]?\d* ?[a-z]{1,4}", re.IGNORECASE)
+
+
+class Listing(NamedTuple):
+    """A file's records, with the fields "row", "column" and any extras; and the cells of their values."""
+
+    frame: pd.DataFrame
+    values: Numbers
+    known: tuple[Known, Known]
+    headings: dict[str, str]
+    place: str  # of the values' heading
+
+
+def read_listing(
+    sheet: Sheet,
+    known: list[pd.Index | None],
+    wanted: dict[str, str | None],
+    extras: Mapping[str, object],
+    decimal: str | None,
+    network: bool = False,
+) -> Listing:
+    """The records. ``wanted`` has the names given for the row, column and value fields, and ``extras`` may name more.
+
+    A side without ``known`` labels has those that occur. In a ``network`` both sides have all of them, pairs may
+    repeat, and a field headed "capacity" or "floor" need not be named.
+    """
+    rows, columns = (Known(pd.Index([]) if own is None else own) for own in known)
+    start, top = _first_record(sheet, (rows, columns))
+    header = sheet.cells[top] if top is not None else np.where(sheet.filled[start], "?", "").astype(object)
+    given = {name: name if network and field is None else field for name, field in extras.items()}
+    named = {name: found[0] for name, x in given.items() if isinstance(x, str) and (found := _find(header, x))}
+    fields = _fields(sheet, header, wanted, list(named.values()))
+    if network or known[0] is None:
+        rows = with_labels_in(rows, sheet, start, header, fields, fields[0])
+    if network or known[1] is None:
+        columns = with_labels_in(rows if network else columns, sheet, start, header, fields, fields[1])
+    both = (columns, columns) if network else (rows, columns)
+    remedy = "which has no {0} sum. Add it to the {0} sums, or choose another field with {0}=."
+    remedies = [
+        remedy.format(side) if own is not None and not network else "in an incomplete record. Complete it."
+        for side, own in zip(("row", "column"), known)
+    ]
+    i, j, numbers = read_records(
+        sheet, start, header, fields, both, decimal, (remedies[0], remedies[1]), repeats=network
+    )
+    frame = pd.DataFrame({"row": both[0].labels.take(i), "column": both[1].labels.take(j)})
+    frame = frame.assign(value=0.0, **{name: extra_of(name, numbers[:, k]) for k, name in enumerate(named, 1)})
+    headings = {name: header[field] for name, field in zip(("value", *named), fields[2:])}
+    place = f"{sheet.name} has no header, so it" if top is None else sheet.place(top, fields[2])
+    return Listing(frame, numbers[:, 0], both, headings, place)
 
 
 def read_long(
@@ -28,34 +79,16 @@ def read_long(
     kind: str | None,
     options: Options,
     blank: str | None,
-    row_sums: FilePath | VectorLike,
-    column_sums: FilePath | VectorLike,
+    sums: tuple[FilePath | Sums, FilePath | Sums],
     wanted: dict[str, str | None],
-    capacity: object,
+    extras: Mapping[str, object],
 ) -> Contents:
-    """``wanted`` has the names given for the row, column and value fields. ``capacity`` may name a fourth."""
-    sums = [_sums(row_sums, "row", options), _sums(column_sums, "column", options)]
-    known = Known(sums[0].index), Known(sums[1].index)
-    start, top = _first_record(sheet, known)
-    header = sheet.cells[top] if top is not None else np.where(sheet.filled[start], "?", "").astype(object)
-    limits = _find(header, capacity) if isinstance(capacity, str) else []
-    fields = _fields(sheet, header, wanted, limits[:1])
-    heading = header[fields[2]]
-    kind = kind_of(kind, heading, f"{sheet.name} has no header, so it" if top is None else sheet.place(top, fields[2]))
-    remedy = "which has no {0} sum. Add it to the {0} sums, or choose another field with {0}=."
-    remedies = remedy.format("row"), remedy.format("column")
-    i, j, numbers = read_records(sheet, start, header, fields, known, options.decimal, remedies)
-    frame = pd.DataFrame(
-        {
-            "row": known[0].labels.take(i),
-            "column": known[1].labels.take(j),
-            "value": values_of(numbers[:, 0], kind, blank),
-        }
-    )
-    if limits:
-        frame["capacity"] = capacities_of(numbers[:, 1])
-    row_sums, column_sums = _without_total(sums[0], i), _without_total(sums[1], j)
-    return Contents(sheet.name, kind, frame, row_sums, column_sums, fields=("row", "column"))
+    given = [load_sums(own, line, options) for own, line in zip(sums, ("row", "column"))]
+    known = [labels_of(own, line, f"{line}_sums") for own, line in zip(given, ("row", "column"))]
+    frame, values, both, headings, place = read_listing(sheet, known, wanted, extras, options.decimal)
+    frame["value"] = values_of(values, kind := kind_of(kind, headings["value"], place), blank)
+    r, c = (_labelled(own, labels.labels, frame[line]) for own, labels, line in zip(given, both, ("row", "column")))
+    return Contents(sheet.name, kind, frame, r, c, headings=headings, fields=("row", "column"))
 
 
 def _first_record(sheet: Sheet, known: tuple[Known, Known]) -> tuple[int, int | None]:
@@ -80,8 +113,8 @@ def _find(header: Array, name: str) -> list[int]:
     return exact or [j for j, text in enumerate(header) if text and names.folded(text) == names.folded(name)]
 
 
-def _fields(sheet: Sheet, header: Array, wanted: dict[str, str | None], limits: list[int]) -> list[int]:
-    """The columns of the row label, the column label and the value, followed by ``limits``."""
+def _fields(sheet: Sheet, header: Array, wanted: dict[str, str | None], extras: list[int]) -> list[int]:
+    """The columns of the row label, the column label and the value, followed by ``extras``."""
     present = [j for j, text in enumerate(header) if text]
     has = f"the fields {listing((repr(shown(header[j])) for j in present), 12)}"
     has = f"{len(present)} fields and no header" if set(header[present]) == {"?"} else has
@@ -91,9 +124,9 @@ def _fields(sheet: Sheet, header: Array, wanted: dict[str, str | None], limits: 
             if len(found := _find(header, str(name))) != 1:
                 raise InputError(f'{sheet.name} needs one field for {role}="{name}", but has {has}.')
             chosen[role] = found[0]
-    if len({*chosen.values(), *limits}) < len(chosen) + len(limits):
+    if len({*chosen.values(), *extras}) < len(chosen) + len(extras):
         raise InputError(f"{sheet.name} has {has}. Give row=, column=, value= and capacity= a different one each.")
-    free = [j for j in present if j not in chosen.values() and j not in limits]
+    free = [j for j in present if j not in chosen.values() and j not in extras]
     if len(chosen) < 3 and len(free) != 3 - len(chosen):
         raise InputError(f"{sheet.name} has {has}. Say which to use with row=, column= and value=.")
     # Headings such as "to" and "from" outrank the order, which could silently transpose a square problem.
@@ -103,20 +136,21 @@ def _fields(sheet: Sheet, header: Array, wanted: dict[str, str | None], limits: 
         if len(found) == 1:
             chosen[role] = found[0]
             free.remove(found[0])
-    return [chosen[role] if role in chosen else free.pop(0) for role in ("row", "column", "value")] + limits
+    return [chosen[role] if role in chosen else free.pop(0) for role in ("row", "column", "value")] + extras
 
 
-def _sums(given: FilePath | VectorLike, line: str, options: Options) -> pd.Series:
+def load_sums(given: FilePath | Sums, line: str, options: Options) -> Sums:
+    """Sums from a file; or as they were given, if they have labels or one number stands for all."""
     if isinstance(given, str | os.PathLike):
         return read_sums(load(given, options, main=False), options.decimal)
-    if (series := forms.as_series(given)) is None or not len(series):
+    labels = labels_of(given, line, f"{line}_sums")
+    if length_of(given) is not None if labels is None else not len(labels):
         raise InputError(f"Long form needs labelled {line} sums. Pass {line}_sums= with a file of labels and amounts.")
-    labels.distinct(series.index, line, f"{line}_sums")
-    return series
+    return given
 
 
-def read_sums(sheet: Sheet, decimal: str | None) -> pd.Series:
-    """A file of labels and amounts, with or without a header."""
+def read_sums(sheet: Sheet, decimal: str | None) -> pd.Series | Between:
+    """A file of labels and amounts, with or without a header. Several columns of them need the headings of a range."""
     cells, counts = sheet.cells, sheet.filled.sum(axis=1)
     remarks = [names.is_remark(cells[i, j]) for i, j in enumerate(sheet.filled.argmax(axis=1))]
     lines = [i for i, row in enumerate(cells) if counts[i] > 1 and not remarks[i] and any(map(_is_amount, row))]
@@ -132,17 +166,35 @@ def read_sums(sheet: Sheet, decimal: str | None) -> pd.Series:
         for i in range(lines[0], lines[-1] + 1)
         if not remarks[i] and not (header is not None and np.array_equal(cells[i], header))
     ]
-    refuse_overflow(sheet, np.array(lines), list(range(max(left, right) + 1, cells.shape[1])))
+    parts = {"sum": int(right)}
+    if header is not None and len(used := [j for j in np.flatnonzero(header != "").tolist() if j > left]) > 1:
+        ends = {names.bound_in(header[j]) or "sum": j for j in used if any(map(is_entry, cells[lines, j]))}
+        numeric = sum(any(map(is_number, cells[lines, j])) for j in used)
+        parts = ends if len(ends) >= max(numeric, 2) else parts
+    columns = list(parts.values())
+    refuse_overflow(
+        sheet, np.array(lines), [j for j in range(max(left, right) + 1, cells.shape[1]) if j not in columns]
+    )
     index = sheet.labels(lines, left)
-    amounts = Numbers.parse(sheet, cells[lines, right], decimal, lambda k: sheet.place(lines[k], right, index[k]))
-    return pd.Series(amounts.resolve({}, "Give a number that is zero or more.", signed=False), index)
+
+    def place(position: int) -> str:
+        line, column = divmod(position, len(columns))
+        return sheet.place(lines[line], columns[column], index[line])
+
+    amounts = Numbers.parse(sheet, cells[np.ix_(lines, columns)], decimal, place)
+    headings = ["" if header is None else header[j] for j in columns]
+    return sums_of(pd.Index(index), {part: (headings[k], amounts[:, k]) for k, part in enumerate(parts)})
 
 
 def _is_amount(text: str) -> bool:
     return is_entry(text) or bool(FAILED_NUMBER.fullmatch(text))
 
 
-def _without_total(sums: pd.Series, listed: Array) -> pd.Series:
-    """The sums less a line called "total" that no record mentions."""
-    unlisted = np.flatnonzero(np.bincount(listed, minlength=len(sums)) == 0)
-    return sums.drop([label for label in sums.index[unlisted] if names.keyword(str(label)) in names.SUMS])
+def _labelled(sums: Sums, index: pd.Index, listed: pd.Series) -> pd.Series | Between:
+    """The sums by label, less a line called "total" that no record mentions."""
+    totals = [label for label in index[~index.isin(listed)] if names.keyword(str(label)) in names.SUMS]
+    low, *rest = (
+        (pd.Series(part, index) if (own := forms.as_series(part)) is None else own).drop(totals)
+        for part in parts_of(sums)
+    )
+    return Between(low, rest[0], shortfall_cost=rest[1]) if rest else low

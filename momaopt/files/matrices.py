@@ -1,4 +1,4 @@
-"""Read a table whose labels are known beforehand: a plan, or capacities."""
+"""Read a table whose labels are known beforehand: a plan, or further numbers by cell."""
 
 from collections.abc import Collection
 
@@ -15,9 +15,12 @@ from momaopt.problems.labels import with_nearest
 
 
 def read_matrix(
-    sheet: Sheet, rows: Known, columns: Known, decimal: str | None, slack_side: str | None = None
+    sheet: Sheet, rows: Known, columns: Known, decimal: str | None, slack: tuple[bool, bool] = (False, False)
 ) -> Numbers:
-    """The cells in the order of the labels. The table is transposed only if its labels fit better that way."""
+    """The cells in the order of the labels. The table is transposed only if its labels fit better that way.
+
+    ``slack`` says whether there may be a row, and a column, for what is left over.
+    """
     score, top, left = _corner(sheet, rows, columns)
     if score < len(rows) + len(columns):
         other, head, side = _corner(sheet, columns, rows)
@@ -27,9 +30,15 @@ def read_matrix(
     # To the left of the labels, anything but a known column is a numbering or a grouping of the rows.
     across = [j for j, k in enumerate(columns.find(sheet.cells[top])) if j > left or (j < left and k >= 0)]
     # What the rows leave unused makes a column, and the other way round.
-    i = _lines(sheet, down, left, rows, across, names.SLACK if slack_side == "columns" else ())
-    j = _lines(sheet.transposed, across, top, columns, i, names.SLACK if slack_side == "rows" else ())
+    i = _lines(sheet, down, left, rows, across, names.SLACK if slack[0] else ())
+    j = _lines(sheet.transposed, across, top, columns, i, names.SLACK if slack[1] else ())
     return block(sheet, top, left, i, j, decimal)
+
+
+def heading_of(sheet: Sheet, rows: Known, columns: Known) -> str:
+    """The text in the table's corner."""
+    _, top, left = max(_corner(sheet, rows, columns), _corner(sheet, columns, rows))
+    return str(sheet.cells[top, left])
 
 
 def _corner(sheet: Sheet, rows: Known, columns: Known) -> tuple[int, int, int]:
@@ -62,7 +71,8 @@ def _lines(
             where[k] = i
         elif any(is_number(sheet.cells[i, j]) for j in others):
             word = names.keyword(labels[i])
-            if not (word in names.SUMS or word in names.LOOSE_SUMS or word in slack or names.is_remark(labels[i])):
+            is_edge = word in names.SUMS or word in names.LOOSE_SUMS or names.bound_in(labels[i])
+            if not (is_edge or word in slack or names.is_remark(labels[i])):
                 strangers.append(i)
     missing = known.labels[where < 0].tolist()
     if strangers:

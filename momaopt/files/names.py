@@ -29,6 +29,14 @@ LOOSE_SUMS = {"capacity", "available", "availability", "stock", "production", "t
 WEIGHT = {"weight", "weights", "row weight", "row weights", "column weight", "column weights"}
 AVERSION = {"risk aversion", "risk aversions", "riskaversion"}
 SPECIAL = SUMS | WEIGHT | AVERSION
+# These head the lines of a range, alone or with one of the words after them.
+BOUNDS = {
+    **dict.fromkeys(("least", "at least", "min", "minimum", "low", "lower"), "low"),
+    **dict.fromkeys(("most", "at most", "max", "maximum", "high", "upper"), "high"),
+    **dict.fromkeys(("penalty", "penalties", "penalty cost", "shortage cost", "shortfall cost"), "penalty"),
+    **dict.fromkeys(("shortage penalty", "shortfall penalty"), "penalty"),
+}
+SIDES = {"supply", "demand", "sum", "total"}
 SLACK = {"dummy", "unused", "unmet", "slack", "surplus", "shortage"} | {
     f"dummy {word}" for word in ("row", "column", "source", "destination", "supply", "demand")
 }
@@ -62,6 +70,25 @@ def kind_in(text: str) -> str | None:
     kinds = [stem for stem in stems if stem in KINDS]
     head = stems[: min((stems.index(word) for word in ("per", "in") if word in stems), default=len(stems))]
     return kinds[0] if len(kinds) == 1 and set(head) - QUALIFIERS == {kinds[0]} else None
+
+
+def bound_in(text: str) -> str | None:
+    """The part of a range that a heading names, if any: "low", "high" or "penalty".
+
+    >>> bound_in("Min. demand (t)"), bound_in("Max"), bound_in("Max Planck")
+    ('low', 'high', None)
+    """
+    return BOUNDS.get(" ".join(word for word in keyword(text).split() if word not in SIDES))
+
+
+def side_in(text: str) -> str:
+    """A heading's keyword; for part of a range, the word for its side, if it has one."""
+    return " ".join(word for word in keyword(text).split() if word in SIDES) if bound_in(text) else keyword(text)
+
+
+def is_special(text: str) -> bool:
+    """Whether a heading cannot be an ordinary label. "Max" can be one, but not "max supply"."""
+    return side_in(text) in SPECIAL
 
 
 def is_remark(text: str) -> bool:

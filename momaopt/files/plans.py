@@ -11,7 +11,7 @@ from momaopt.files.names import Known
 from momaopt.files.records import read_records
 from momaopt.files.sheets import PREAMBLE, Options, Sheet
 from momaopt.files.sources import MAX_BYTES, FilePath
-from momaopt.problems.base import Problem
+from momaopt.problems.base import Problem, statement_of
 from momaopt.problems.tables import MAX_CELLS
 
 
@@ -33,13 +33,17 @@ def read_plan(
         raise InputError(f"A plan is read for a problem, not for {type(problem).__name__}. Pass the result of read.")
     options = Options(sheet, encoding, decimal, max(problem.max_cells, MAX_CELLS), max_bytes).checked()
     cells, rows, columns = load(path, options), Known(problem.rows), Known(problem.columns)
+    own = statement_of(problem).constraints
+    slack = (
+        problem.slack_side == "columns" or own.column_ranges is not None,
+        problem.slack_side == "rows" or own.row_ranges is not None,
+    )
     if (header := _long_header(cells, columns)) is None:
-        amounts = amounts_of(read_matrix(cells, rows, columns, decimal, problem.slack_side))
+        amounts = amounts_of(read_matrix(cells, rows, columns, decimal, slack))
         return pd.DataFrame(amounts, problem.rows, problem.columns, copy=False)
     top, fields = header
     remedy = "which is not a {0} of the problem. Use the problem's labels."
     remedies = remedy.format("row"), remedy.format("column")
-    slack = problem.slack_side == "columns", problem.slack_side == "rows"
     i, j, numbers = read_records(cells, top + 1, cells.cells[top], fields, (rows, columns), decimal, remedies, slack)
     return pd.DataFrame(
         {"row": rows.labels.take(i), "column": columns.labels.take(j), "amount": amounts_of(numbers[:, 0])}

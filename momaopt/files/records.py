@@ -31,6 +31,7 @@ def read_records(
     decimal: str | None,
     remedies: tuple[str, str],
     slack: tuple[bool, bool] = (False, False),
+    repeats: bool = False,
 ) -> Records:
     """The records from line ``start`` on. ``fields`` are the columns of the row label, column label and numbers."""
     cells, lines = sheet.cells, np.arange(start, len(sheet.cells))
@@ -50,7 +51,8 @@ def read_records(
             nearest = with_nearest([sheet.label(start + k, fields[side])], known[side].labels.tolist())
             raise InputError(f"{place} is {nearest}, {remedies[side]}")
     lines, i, j = lines[keep], found[0][keep], found[1][keep]
-    _refuse_repeats(sheet, lines, i * len(known[1]) + j, fields)
+    if not repeats:
+        _refuse_repeats(sheet, lines, i * len(known[1]) + j, fields)
     refuse_overflow(sheet, lines, [k for k in range(max(fields) + 1, len(header)) if not header[k]])
     columns = fields[2:]
 
@@ -59,6 +61,17 @@ def read_records(
         return sheet.place(line, columns[position % len(columns)], *cells[line, fields[:2]])
 
     return Records(i, j, Numbers.parse(sheet, cells[lines[:, None], columns], decimal, place_of))
+
+
+def with_labels_in(known: Known, sheet: Sheet, start: int, header: Array, fields: list[int], field: int) -> Known:
+    """Known labels, and after them the others that some record has in one of its fields."""
+    cells, more = sheet.cells[start:], []
+    whole = sheet.filled[start:, fields[0]] & sheet.filled[start:, fields[1]] & (cells != header).any(axis=1)
+    lines = np.flatnonzero(whole & (known.find(cells[:, field]) < 0))
+    for k in lines[~pd.Index(cells[lines, field]).duplicated()].tolist():
+        if not names.is_remark(cells[k, np.argmax(sheet.filled[start + k])]):
+            more.append(sheet.label(start + k, field))
+    return Known(pd.Index([*known.labels, *dict.fromkeys(more)]))
 
 
 def refuse_overflow(sheet: Sheet, lines: Array, columns: list[int]) -> None:

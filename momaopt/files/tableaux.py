@@ -6,7 +6,7 @@ import pandas as pd
 from momaopt.arrays.cells import Array
 from momaopt.errors import InputError, number
 from momaopt.files import names
-from momaopt.files.contents import Contents, kind_of, values_of
+from momaopt.files.contents import Contents, kind_of, sums_of, values_of
 from momaopt.files.layout import Layout, Lines, locate
 from momaopt.files.numbers import Numbers
 from momaopt.files.sheets import Sheet
@@ -58,13 +58,14 @@ def read_tableau(
     contents = Contents(
         sheet.name,
         kind,
-        row_sums=edge(cells[i, m], index),
-        column_sums=edge(cells[n, j], header),
+        row_sums=sums_of(index, {k: (sheet.cells[top, x], cells[i, across.index(x)]) for k, x in columns.ends.items()}),
+        column_sums=sums_of(header, {k: (sheet.cells[x, left], cells[down.index(x), j]) for k, x in rows.ends.items()}),
         values=pd.DataFrame(values_of(cells[np.ix_(i, j)], kind, blank), index, header, copy=False),
         row_weights=by_row(columns.weights),
         column_weights=None if rows.weights is None else edge(cells[down.index(rows.weights), j], header),
         aversion=by_row(columns.aversion),
         typed_transposed=sheet.flipped,
+        headings={"value": sheet.cells[top, left]},
     )
     _check_grand_total(contents, cells.values[n, m], cells.place(cells.spots[n, m]), sheet.comma_hint)
     return contents
@@ -94,7 +95,7 @@ def _is_transposed(layout: Layout) -> bool:
     sheet, top, left, rows, columns = layout
     if rows.aversion is not None or columns.aversion is not None:
         return rows.aversion is not None
-    foot, head = names.keyword(sheet.cells[rows.sums, left]), names.keyword(sheet.cells[top, columns.sums])
+    foot, head = names.side_in(sheet.cells[rows.sums, left]), names.side_in(sheet.cells[top, columns.sums])
     return (foot in names.SUPPLY or head in names.DEMAND) and not (foot in names.DEMAND or head in names.SUPPLY)
 
 
@@ -114,7 +115,10 @@ def _without_totals(values: Array, lines: Lines, width: int) -> list[int]:
 
 def _check_grand_total(contents: Contents, total: float, place: str, hint: str) -> None:
     """A number in the corner of the sums that is not their total is a sign that a line has slipped."""
-    sides = (contents.row_sums, contents.row_weights), (contents.column_sums, contents.column_weights)
+    r, c = contents.row_sums, contents.column_sums
+    if not (isinstance(r, pd.Series) and isinstance(c, pd.Series)):
+        return
+    sides = (r, contents.row_weights), (c, contents.column_weights)
     with np.errstate(all="ignore"):
         totals = [sums.sum() for sums, _ in sides] + [sums @ weights for sums, weights in sides if weights is not None]
         if np.isnan(total) or np.isclose(total, totals, rtol=GRAND_TOTAL_ROUNDING, atol=0).any():

@@ -107,7 +107,7 @@ def write_table(
 def _lines(frame: pd.DataFrame, corner: str, index: bool) -> Iterator[list[str]]:
     """The cells as text, with the numbers marked as `Stored`."""
     yield [corner] * index + [str(label) for label in frame.columns]
-    is_label = [not index and name in ("row", "column") for name in frame.columns]
+    is_label = [not index and name in ("row", "column", "from", "to") for name in frame.columns]
     for label, *entries in frame.itertuples(name=None):
         yield [str(label)] * index + [str(entry) if text else _cell(entry) for entry, text in zip(entries, is_label)]
 

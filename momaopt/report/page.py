@@ -1,9 +1,10 @@
-"""One self-contained HTML page for a solution or a comparison."""
+"""One self-contained HTML page for a result."""
 
 import base64
 import io
 import warnings
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from importlib.resources import files
 from typing import NamedTuple
 
@@ -12,12 +13,15 @@ from matplotlib.figure import Figure
 
 from momaopt import plot
 from momaopt.analysis.comparison import Comparison
+from momaopt.applications.transshipment import Transshipment
 from momaopt.plot.tables import MOST_FLOW_LINES
 from momaopt.problems.base import statement_of
 from momaopt.problems.display import printable
 from momaopt.problems.kinds import MomaProblem
-from momaopt.report.sections import Section, certificate_section, table_section
+from momaopt.report.sections import NamedTradeoff, Section, certificate_section, table_section
 from momaopt.solution import Solution, tableau_of
+
+Result = Solution | Comparison | Transshipment | NamedTradeoff
 
 
 class Picture(NamedTuple):
@@ -35,19 +39,25 @@ def png(figure: Figure) -> bytes:
     return stream.getvalue()
 
 
-def page(title: str, result: Solution | Comparison, sections: Iterable[Section]) -> bytes:
+def page(title: str, result: Result, sections: Iterable[Section]) -> bytes:
     """The sections about a result, then its certificate, its problem and its pictures."""
-    solution = result.exact if isinstance(result, Comparison) else result
-    shown = list(sections)
-    if isinstance(result, Comparison):
-        shown.append(table_section("Exact plan", tableau_of(solution)))
-    shown += [
-        certificate_section(solution.certificate),
-        table_section("Problem", statement_of(solution.problem).tableau()),
-    ]
+    shown, pictures = list(sections), []
+    if isinstance(result, NamedTradeoff):
+        draw = partial(plot.tradeoff, names=result.names)
+        pictures = [_picture(draw, result.frontier, "The efficient frontier, with its corners.")]
+    elif isinstance(result, Transshipment):
+        shown.append(certificate_section(result.solution.certificate))
+    else:
+        solution, pictures = result.exact if isinstance(result, Comparison) else result, list(_pictures(result))
+        if isinstance(result, Comparison):
+            shown.append(table_section("Exact plan", tableau_of(solution)))
+        shown += [
+            certificate_section(solution.certificate),
+            table_section("Problem", statement_of(solution.problem).tableau()),
+        ]
     template = files(__package__).joinpath("page.html").read_text(encoding="utf-8")
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
-    text = environment.from_string(template).render(title=printable(title), sections=shown, pictures=_pictures(result))
+    text = environment.from_string(template).render(title=printable(title), sections=shown, pictures=pictures)
     return text.encode(errors="replace")
 
 
@@ -67,7 +77,7 @@ def _pictures(result: Solution | Comparison) -> Iterator[Picture]:
         yield _picture(plot.convergence, iterated, f"Convergence{f' at eta {iterated.eta:g}' if iterated.eta else ''}.")
 
 
-def _picture(draw: Callable[..., object], subject: Solution | Comparison, caption: str, count: int = 1) -> Picture:
+def _picture(draw: Callable[..., object], subject: object, caption: str, count: int = 1) -> Picture:
     figure = Figure(figsize=(5.2, 3.8) if count == 1 else (10.5, 3.0), layout="constrained")
     draw(subject, figure.subplots(1, count))
     return Picture(base64.b64encode(png(figure)).decode(), caption, count > 1)

@@ -7,9 +7,11 @@ from collections.abc import Hashable
 import pandas as pd
 
 from momaopt.analysis.comparison import Comparison
+from momaopt.analysis.frontier import Tradeoff
 from momaopt.analysis.ranging import Sensitivity
+from momaopt.applications.transshipment import Transshipment
 from momaopt.certificates.certificate import Certificate
-from momaopt.solution import Solution
+from momaopt.report.sections import Shown
 
 # Up to this many cells a plan lists them all; beyond it, only those that carry something.
 MOST_LISTED_CELLS = 10_000
@@ -35,15 +37,18 @@ def certificate_record(certificate: Certificate) -> dict[str, object]:
     return {name: getattr(certificate, name) for name in names}
 
 
-def solution_record(solution: Solution) -> dict[str, object]:
-    problem = solution.problem
-    plan: pd.DataFrame | dict[Hashable, dict[Hashable, float]]
+def _plan_record(shown: Shown) -> object:
+    problem = shown.solution.problem
     if problem.shape[0] * problem.shape[1] <= MOST_LISTED_CELLS:
-        plan = solution.plan
-    else:
-        plan = {row: {} for row in problem.rows}
-        for row, column, amount in solution.flows.itertuples(index=False, name=None):
-            plan[row][column] = amount
+        return shown.plan
+    plan: dict[Hashable, dict[Hashable, float]] = {row: {} for row in problem.rows}
+    for row, column, amount in shown.flows.itertuples(index=False, name=None):
+        plan[row][column] = amount
+    return plan
+
+
+def solution_record(shown: Shown) -> dict[str, object]:
+    solution, problem = shown.solution, shown.solution.problem
     names = (
         "row_duals",
         "column_duals",
@@ -57,7 +62,9 @@ def solution_record(solution: Solution) -> dict[str, object]:
     )
     fields = {name: getattr(solution, name) for name in (*names, "method", "iterations", "seconds")}
     return (
-        {"objective": solution.objective, "sense": problem.sense, "plan": plan}
+        {"objective": solution.objective, "sense": problem.sense, "plan": _plan_record(shown)}
+        | ({"whole": True} if shown.whole else {})
+        | ({} if (pairs := solution.pairs) is None else {"pairs": pairs.to_dict("records")})
         | {name: value for name, value in fields.items() if value is not None}
         | {"certificate": certificate_record(solution.certificate)}
     )
@@ -71,4 +78,14 @@ def sensitivity_record(ranges: Sensitivity) -> dict[str, object]:
 
 def comparison_record(comparison: Comparison) -> dict[str, object]:
     table = comparison.table.to_dict("records")
-    return {"table": table, "notes": comparison.notes, "exact": solution_record(comparison.exact)}
+    return {"table": table, "notes": comparison.notes, "exact": solution_record(Shown.of(comparison.exact))}
+
+
+def network_record(result: Transshipment) -> dict[str, object]:
+    fields = {"objective": result.objective, "flows": result.flows.to_dict("records"), "prices": result.prices}
+    return fields | {"nodes": result.nodes, "certificate": certificate_record(result.solution.certificate)}
+
+
+def tradeoff_record(frontier: Tradeoff) -> dict[str, object]:
+    plans = [_plan_record(Shown.of(solution)) for solution in frontier.solutions]
+    return {"table": frontier.table.to_dict("records"), "senses": frontier.senses, "plans": plans}

@@ -7,14 +7,20 @@ from typing import NamedTuple
 import pandas as pd
 
 from momaopt.analysis.comparison import Comparison
+from momaopt.analysis.frontier import Tradeoff
 from momaopt.analysis.ranging import Sensitivity
+from momaopt.applications.rounding import rounded
+from momaopt.applications.transshipment import Transshipment
+from momaopt.arrays.cells import Plan
 from momaopt.certificates.certificate import Certificate
+from momaopt.errors import listing
 from momaopt.problems import display
 from momaopt.problems.base import Problem, statement_of
+from momaopt.problems.inputs import Table
 from momaopt.problems.kinds import MomaProblem
-from momaopt.solution import Solution, tableau_of
+from momaopt.solution import Solution, amounts_of, shortfalls_of, sums_of
 
-MOST_RANGES = 150
+MOST_RANGES, MOST_LISTED = 150, 300
 Fields = dict[str, pd.Series | None]
 
 
@@ -27,6 +33,33 @@ class Section(NamedTuple):
     labelled: bool = True  # whether the table's index is shown
 
 
+class Shown(NamedTuple):
+    """A solution, and the amounts to show for it: its own, or those rounded to ``whole`` numbers."""
+
+    solution: Solution
+    amounts: Plan
+    whole: bool
+
+    @staticmethod
+    def of(solution: Solution, whole: bool = False) -> "Shown":
+        problem, amounts = solution.problem, amounts_of(solution)
+        return Shown(solution, rounded(Table(problem.rows, problem.columns, *amounts)) if whole else amounts, whole)
+
+    @property
+    def plan(self) -> pd.DataFrame:
+        return statement_of(self.solution.problem).frame(*self.amounts)
+
+    @property
+    def flows(self) -> pd.DataFrame:
+        cells, amounts = self.amounts.used()
+        return statement_of(self.solution.problem).records(cells, {"amount": amounts})
+
+
+class NamedTradeoff(NamedTuple):
+    frontier: Tradeoff
+    names: tuple[str, str]
+
+
 def table_section(title: str, frame: pd.DataFrame, notes: Sequence[str] = (), labelled: bool = True) -> Section:
     return Section(title, display.excerpt(frame, columns=display.MOST_COLUMNS + 1), notes, labelled)
 
@@ -37,20 +70,43 @@ def headline(problem: Problem) -> str:
     return f"{kind} problem, {problem.shape[0]:,} x {problem.shape[1]:,}, {problem.sense}imize{utility}"
 
 
-def solution_sections(solution: Solution) -> Iterator[Section]:
-    problem, certificate = solution.problem, solution.certificate
+def _facts(solution: Solution) -> list[str]:
+    return [
+        f"Certificate: {solution.certificate}",
+        f"Method: {solution.method}, {solution.iterations:,} iterations, {solution.seconds:.2f} s",
+    ]
+
+
+def _list_section(title: str, frame: pd.DataFrame, notes: Sequence[str] = ()) -> Section:
+    cut = [f"These are some of {len(frame):,}. --out and --json give them all."] * (len(frame) > MOST_LISTED)
+    return Section(title, display.excerpt(frame, rows=MOST_LISTED), [*cut, *notes], labelled=False)
+
+
+def solution_sections(shown: Shown) -> Iterator[Section]:
+    solution, problem = shown.solution, shown.solution.problem
     is_moma = isinstance(problem, MomaProblem)
     facts = [f"Objective{' (of the single-objective form)' * is_moma}: {solution.objective:.10g}"]
     if solution.eta is not None:
         facts.append(f"With the regularizer, at eta {solution.eta:g}: {solution.regularized_objective:.10g}")
-    facts.append(f"Certificate: {certificate}")
-    facts.append(f"Method: {solution.method}, {solution.iterations:,} iterations, {solution.seconds:.2f} s")
-    yield Section(headline(problem), notes=facts)
+    if (penalties := statement_of(problem).bounds.reward).any():
+        facts.append(
+            f"Of that, shortfall costs: {penalties[penalties > 0] @ shortfalls_of(solution)[penalties > 0]:.10g}"
+        )
+    rounding = ["The plan is rounded to whole numbers. All other figures are from before that."] * shown.whole
+    yield Section(headline(problem), notes=[*facts, *_facts(solution), *rounding])
 
+    if (pairs := solution.pairs) is not None:
+        alone = [
+            *problem.rows[~problem.rows.isin(pairs["row"])],
+            *problem.columns[~problem.columns.isin(pairs["column"])],
+        ]
+        yield _list_section("Pairs", pairs, [f"Without a partner: {listing(alone, 20)}."] * bool(alone))
+        return
     if problem.shape[0] < display.MOST_ROWS and problem.shape[1] <= display.MOST_COLUMNS:
-        yield table_section("Plan", tableau_of(solution))
+        sums = shown.amounts.sums() if shown.whole else sums_of(solution)
+        yield table_section("Plan", display.with_sums(shown.plan, *sums))
     else:
-        flows = solution.flows
+        flows = shown.flows
         largest = flows if len(flows) <= display.MOST_ROWS else flows.nlargest(display.MOST_ROWS // 2, "amount")
         note = f"These are the largest of {len(flows):,} flows. --out and --json give them all."
         yield table_section("Plan", largest, [note] * (len(largest) < len(flows)), labelled=False)
@@ -126,3 +182,21 @@ def comparison_sections(comparison: Comparison) -> Iterator[Section]:
         payoffs = table.iloc[:, last + 1 :].T
         names = shown["eta"] if shown["eta"].is_unique else shown["method"] + " " + shown["eta"]
         yield table_section("Payoffs", payoffs.set_axis(comparison.exact.problem.rows).set_axis(names, axis=1))
+
+
+def network_sections(result: Transshipment) -> Iterator[Section]:
+    title = f"Network, {len(result.nodes):,} nodes and {len(result.flows):,} routes, minimize"
+    yield Section(title, notes=[f"Objective: {result.objective:.10g}", *_facts(result.solution)])
+    yield _list_section("Routes in use", result.flows[result.flows["amount"] > 0].replace(math.inf, math.nan))
+    yield table_section("Nodes", result.nodes.assign(price=result.prices))
+
+
+def tradeoff_sections(result: NamedTradeoff) -> Iterator[Section]:
+    (first, second), frontier = result.names, result.frontier
+    aims = " against ".join(f"{name} ({sense}imize)" for name, sense in zip(result.names, frontier.senses))
+    table = frontier.table.set_axis([first, second, "w from", "w to"], axis=1).rename_axis("corner")
+    notes = [
+        f"Each corner is best for w times {first} and 1 - w times {second}.",
+        "Mixtures of neighbours are efficient too. --json gives each corner's plan.",
+    ]
+    yield Section(f"Trade-off of {aims}", display.excerpt(table, rows=MOST_LISTED), notes)

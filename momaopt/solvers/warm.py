@@ -106,4 +106,7 @@ def _by_scaling(form: Program, run: Run) -> Start:
         return Start(lam + offsets, mu, plan=Plan(cells, amounts))
     # Here the level of lambda decides where each row starts, so mu takes the offset, unless it rests on its reward.
     resting = form.bounds.ranged[len(lam) :] & (np.abs(mu + form.bounds.reward[len(lam) :]) < eta)
-    return Start(*covering(form, np.where(resting, -form.bounds.reward[len(lam) :], mu + np.median(offsets))), plan=Plan(cells, amounts))
+    return Start(
+        *covering(form, np.where(resting, -form.bounds.reward[len(lam) :], mu + np.median(offsets))),
+        plan=Plan(cells, amounts),
+    )
