@@ -200,7 +200,9 @@ def _gap(solution: Solution, exact: Solution) -> float:
     gap = statement_of(solution.problem).sign * (exact.objective - solution.objective)
     # Gains and losses may cancel in the objective, but their rounding does not.
     size = abs(exact.objective) + exact.problem.spread * float(answer_of(exact).plan.amounts.sum())
-    return gap if abs(gap) > min(TOLERANCE, 2 * solution.certificate.margin_error + 1e-15) * size else 0.0
+    # A sum that is inside its range has no error to show.
+    error = 2 * solution.certificate.margin_error if statement_of(exact.problem).ranges is None else TOLERANCE
+    return gap if abs(gap) > min(TOLERANCE, error + 1e-15) * size else 0.0
 
 
 def _beyond(exact: Plan, plan: Plan) -> float:

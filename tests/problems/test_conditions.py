@@ -170,6 +170,10 @@ def test_sensitivity_holds_up_to_its_ends_and_no_further(seed):
             changed = Conditions(given.low.copy(), given.high.copy(), given.reward, given.floor)
             for ends in (changed.low, changed.high):
                 ends[k] = end if ends[k] == now else ends[k]
+            # Among ranges, a sum of zero is a high end.
+            changed.low[k] *= (
+                given.high[k] > 0 or not np.split(given.low < given.high, [len(gain)])[k >= len(gain)].any()
+            )
             changed.low[k] = min(changed.low[k], changed.high[k])
             assert sign * linear_optimum(gain, capacity, changed) == pytest.approx(
                 solution.objective + price * (end - now), abs=1e-7
