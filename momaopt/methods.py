@@ -16,6 +16,7 @@ from momaopt.solvers.greedy import monge_failures
 
 # Beyond this many cells, building the Pyomo model takes longer than all the rest.
 MOST_MODELLED_CELLS = 400
+LINEAR_ONLY = "solves linear problems only, without eta"
 
 
 class Entry(NamedTuple):
@@ -41,7 +42,7 @@ class Entry(NamedTuple):
 
 
 def _linear_only(statement: Statement, program: Program) -> str | None:
-    return None if program.term is None else "solves linear problems only, without eta"
+    return None if program.term is None else LINEAR_ONLY
 
 
 def _concave_only(statement: Statement, program: Program) -> str | None:

@@ -14,7 +14,7 @@ import pandas as pd
 from momaopt.analysis.ties import Moves, another_optimum
 from momaopt.arrays.cells import Plan, gather
 from momaopt.errors import ConvergenceError, InputError, MomaoptWarning, positive, require_choice, require_type
-from momaopt.methods import METHODS, require_suited
+from momaopt.methods import LINEAR_ONLY, METHODS, require_suited
 from momaopt.problems.base import Problem, statement_of
 from momaopt.problems.display import html_page, text_table
 from momaopt.problems.inputs import Method
@@ -155,7 +155,8 @@ def _jobs(
             method == "auto" or not METHODS[method].refusal(statement, program) for program in (plain, regularized)
         ]
         if not any(suits):
-            require_suited(method, statement, plain if method in ("greedy", "shortlist") else regularized)
+            is_linear = METHODS[method].refusal(statement, regularized) == LINEAR_ONLY
+            require_suited(method, statement, plain if is_linear else regularized)
         exact += [method] * suits[0]
         stepped += [method] * suits[1]
     return [(method, None) for method in exact or ["auto"]] + [(m, eta) for m in stepped or ["auto"] for eta in ladder]

@@ -90,9 +90,8 @@ def tradeoff(problem: Problem, other_values: TableLike, *, sense: Sense, progres
     reward = statement.bounds.reward
 
     def best(weights: Array, near: Point | None) -> Point:
-        weighted = reweighted(
-            problem, np.where(allowed, weights[0] * gains[0] + weights[1] * gains[1], -np.inf), weights[0]
-        )
+        mixed = np.where(allowed, weights[0] * gains[0] + weights[1] * gains[1], -np.inf)
+        weighted = reweighted(problem, mixed, weights[0])
         large = statement.cells.size > MOST_MODELLED_CELLS
         solution = solve(weighted, start=near.solution if near and large else None)
         (cells, amounts), short = answer_of(solution).plan.used(), shortfalls_of(solution)

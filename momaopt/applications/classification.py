@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +10,7 @@ import pandas as pd
 
 from momaopt.arrays.cells import Grid
 from momaopt.errors import InfeasibleError, InputError, number
-from momaopt.problems import labels, tables
+from momaopt.problems import forms, labels, tables
 from momaopt.problems.inputs import TableLike, VectorLike
 from momaopt.problems.kinds import MomaProblem
 from momaopt.solution import Solution
@@ -45,7 +45,8 @@ class Classifier:
         >>> classify([[30, 15, 5], [5, 15, 30]]).probabilities([0, 1]).round(6).to_numpy().tolist()
         [[1.0, 0.0], [0.5, 0.5]]
         """
-        observed = features if isinstance(features, pd.Series) else pd.Series(list(features))
+        if (observed := forms.as_series(features)) is None or isinstance(features, Mapping):
+            observed = pd.Series(list(features))
         found = self.rule.columns.get_indexer(pd.Index(observed.tolist()))
         if (found < 0).any():
             unknown = labels.with_nearest(observed[found < 0].unique().tolist(), self.rule.columns.tolist())
@@ -83,7 +84,7 @@ def classify(table: TableLike, quotas: VectorLike | None = None, *, smoothing: f
     >>> classify([[30, 15, 5], [5, 15, 30]], [0.5, 0.5]).accuracy.round(6).tolist()
     [0.75, 0.75]
     """
-    given = tables.from_table(table, quotas, None, tables.MAX_CELLS)
+    given = tables.from_table(table, quotas, None, tables.MAX_CELLS, "table")
     given = given._replace(cells=Grid(len(given.rows), len(given.columns)), values=given.cells.dense(given.values))
     bad = ~(np.isfinite(given.values) & (given.values >= 0))
     labels.refuse(bad, given.values, given.place, "entry", "Give a count or a probability, zero or more.")

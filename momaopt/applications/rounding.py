@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from momaopt.arrays.cells import Array, Cells, Grid, Listed, Plan, gather
+from momaopt.errors import InputError
 from momaopt.problems import labels, tables
 from momaopt.problems.inputs import Table, TableLike
 from momaopt.problems.kinds import TransportProblem
@@ -39,9 +40,13 @@ def round_table(table: TableLike | Solution) -> pd.DataFrame:
     [4, 4, 4]
     """
     if isinstance(table, Solution):
+        if table.problem.row_weights is not None:
+            raise InputError(
+                "Rounding keeps plain sums, and this problem's are weighted. To round regardless, pass its plan."
+            )
         given, max_cells = Table(table.problem.rows, table.problem.columns, *amounts_of(table)), table.problem.max_cells
     else:
-        given, max_cells = tables.from_table(table, None, None, tables.MAX_CELLS), tables.MAX_CELLS
+        given, max_cells = tables.from_table(table, None, None, tables.MAX_CELLS, "table"), tables.MAX_CELLS
     tables.check_size(len(given.rows) * len(given.columns), max_cells, "round a smaller table")
     cells, amounts = rounded(given)
     return pd.DataFrame(cells.dense(amounts).astype(np.int64), given.rows, given.columns, copy=False)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from momaopt.problems import labels, tables
+from momaopt.problems.between import Between, Sums
 from momaopt.problems.inputs import Imbalance, TableLike, VectorLike
 from momaopt.problems.kinds import MomaProblem
 from momaopt.solution import Solution
@@ -37,7 +38,7 @@ class TaskAllocation:
 def allocate_tasks(
     disutilities: TableLike,
     sizes: VectorLike,
-    loads: VectorLike,
+    loads: Sums,
     *,
     allowed: TableLike | None = None,
     largest_share: float | TableLike | None = None,
@@ -49,7 +50,7 @@ def allocate_tasks(
         disutilities: by agent (rows) and task (columns), what doing the whole task would cost the agent. Each agent
             may use a scale of their own: only the ratios within a row matter.
         sizes: the nominal size of each task, in hours for instance.
-        loads: how much each agent is to do, in the unit of the sizes.
+        loads: how much each agent is to do, in the unit of the sizes; or a range, as `Between`.
         allowed: a boolean table of who can do what.
         largest_share: the largest fraction of a task that one agent may take; a number or a table.
         imbalance: when the loads do not add up to the sizes. ``"raise"`` refuses them, ``"slack"`` makes the larger
@@ -58,11 +59,11 @@ def allocate_tasks(
     >>> allocate_tasks([[1, 4], [3, 2]], sizes=[10, 20], loads=[15, 15]).shares.to_numpy().tolist()
     [[1.0, 0.25], [0.0, 0.75]]
     """
-    table = tables.from_table(disutilities, loads, sizes, tables.MAX_CELLS)
+    table = tables.from_table(disutilities, loads, sizes, tables.MAX_CELLS, "disutilities")
     task_sizes = labels.positive_vector(sizes, table.columns, "task", "sizes", "size")
     problem = MomaProblem(
         table,
-        labels.vector(loads, table.rows, "agent", "loads"),
+        loads if isinstance(loads, Between) else labels.vector(loads, table.rows, "agent", "loads"),
         np.ones(len(task_sizes)),
         sense="min",
         column_weights=task_sizes,

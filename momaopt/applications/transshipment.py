@@ -5,6 +5,7 @@ from __future__ import annotations
 import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -68,8 +69,8 @@ def transship(
     source: Hashable,
     target: Hashable,
     cost: Hashable,
-    capacity: Hashable | None = None,
-    floor: Hashable | None = None,
+    capacity: Hashable | VectorLike | None = None,
+    floor: Hashable | VectorLike | None = None,
     imbalance: Imbalance = "raise",
     time_limit: float | None = None,
     progress: Progress = False,
@@ -81,7 +82,7 @@ def transship(
         supply, demand: a Series or dict, by node. A node that is not named has none.
         source, target, cost: the fields that hold a route's two nodes and its cost for a unit.
         capacity, floor: the most and the least that a route may carry; a field, in which a missing entry means no such
-            bound, or one number for all.
+            bound, one number for all, or one for each route.
         imbalance: for unequal totals. ``"raise"`` refuses them, ``"slack"`` makes the larger side upper limits,
             ``"scale"`` scales the supplies, and ``"partial"`` moves as much as can be moved.
         time_limit, progress: as for `solve`.
@@ -152,7 +153,7 @@ def _on(nodes: pd.Index, amounts: pd.Series) -> Array:
     return np.append(amounts.to_numpy(), 0)[amounts.index.get_indexer(nodes)]
 
 
-def _read(frame: pd.DataFrame, *fields: Hashable) -> tuple[pd.Index, Routes]:
+def _read(frame: pd.DataFrame, *fields: Any) -> tuple[pd.Index, Routes]:
     source, target, cost, capacity, floor = fields
     if not len(frame):
         raise InputError("There are no routes. Give a record for each, with its two nodes and its cost.")
@@ -166,10 +167,15 @@ def _read(frame: pd.DataFrame, *fields: Hashable) -> tuple[pd.Index, Routes]:
     def place(k: int) -> str:
         return f"route {frame.index[k]} ({nodes[tails[k]]} -> {nodes[heads[k]]})"
 
-    def numbers(field: Hashable, what: str, missing: float) -> Array:
-        if field is None or (field not in frame.columns and not isinstance(field, str) and forms.is_number(field)):
-            return np.full(len(frame), missing if field is None else labels.floats(field, what, place))
-        entries = labels.floats(tables.records(frame, [field], "transship")[field].to_numpy(), what, place)
+    def numbers(given: Hashable | VectorLike, what: str, missing: float) -> Array:
+        if given is None:
+            return np.full(len(frame), missing)
+        if isinstance(given, str) or (isinstance(given, Hashable) and given in frame.columns):
+            entries = labels.floats(tables.records(frame, [given], "transship")[given].to_numpy(), what, place)
+        elif isinstance(given, pd.Series) and given.index.equals(frame.index):
+            entries = labels.floats(given.to_numpy(), what, place)
+        else:
+            entries = labels.vector(cast(VectorLike, given), frame.index, "route", what)
         return np.where(np.isnan(entries), missing, entries)
 
     costs, least, most = (

@@ -51,7 +51,13 @@ def explain_infeasibility(statement: Statement, tolerance: float = TOLERANCE) ->
     if conflict := _smallest_conflict(program, tolerance):
         remedies = ["raise a capacity"] * conflict.capped + ["lower a floor"] * conflict.floored
         remedies = remedies or ["allow more cells"] * (not program.complete)
-        return _error(statement, conflict, "", f" {', or '.join(['Change these sums', *remedies])}.")
+        # In an assignment the sums are nobody's choice.
+        if (statement.bounds.high == 1).all() and statement.is_classic:
+            remedies.append('pass imbalance="partial" to make as many pairs as can be made')
+        else:
+            remedies.insert(0, "change these sums")
+        remedy = ", or ".join(remedies)
+        return _error(statement, conflict, "", f" {remedy[0].upper()}{remedy[1:]}.")
     if statement.zero_rule is None:
         return None
     rule = "go to those who value it" if statement.sense == "max" else "go to those whom it costs nothing"

@@ -67,7 +67,8 @@ def sums_of(index: pd.Index, lines: dict[str, tuple[str, Numbers]]) -> pd.Series
     for part, (heading, cells) in lines.items():
         # A blank says "no bound" only under a heading that cannot be a note's.
         marks = {k: x for k, x in MARKS[part].items() if k or names.is_special(heading)}
-        numbers[part] = pd.Series(cells.resolve(marks, "Give a number that is zero or more.", signed=False), index)
+        remedy = f"Give a number that is zero or more{', or - for no such bound' * (part in ('low', 'high'))}."
+        numbers[part] = pd.Series(cells.resolve(marks, remedy, signed=False), index)
     if lines.keys() == {"sum"}:
         return numbers["sum"]
     zero = pd.Series(0.0, index)

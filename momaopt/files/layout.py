@@ -1,5 +1,6 @@
 """Find a tableau among titles and notes: its header, its labels, and the lines that hold sums and weights."""
 
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -7,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from momaopt.errors import InputError, listing
+from momaopt.arrays.cells import Array
+from momaopt.errors import InputError, MomaoptWarning, listing
 from momaopt.files import names
 from momaopt.files.numbers import is_entry, is_number, readings
 from momaopt.files.sheets import PREAMBLE, Sheet, Unreadable, shown
@@ -68,13 +70,17 @@ def locate(sheet: Sheet, sums_row: str | None, sums_column: str | None) -> Layou
 def with_sums_of_one(sheet: Sheet) -> Sheet:
     """An assignment's table need have no sums. This adds a line of ones to each side that lacks one."""
     top, left = _corner(sheet, None, None)
+
+    def holds_sums(line: Array) -> bool:
+        """A job may be called "stock"."""
+        word, entries = names.keyword(line[0]), [text for text in line[1:] if is_entry(text)]
+        return word in names.SUMS or (word in names.LOOSE_SUMS and all(readings(text)[0] == 1 for text in entries))
+
     for word in ("demand", "supply"):
         cells = sheet.cells
-        if not any(_names_sums(text, None) for text in cells[top + 1 :, left]):
-            ones = [
-                "1" if cells[top, j] and any(map(is_entry, cells[top + 1 :, j])) else "" for j in range(cells.shape[1])
-            ]
-            ones = ["" if j < left or _names_sums(cells[top, j], None) else one for j, one in enumerate(ones)]
+        if not any(map(holds_sums, cells[top + 1 :, left:])):
+            used = [bool(line[0]) and any(map(is_entry, line[1:])) and not holds_sums(line) for line in cells[top:].T]
+            ones = ["1" if is_used and j > left else "" for j, is_used in enumerate(used)]
             ones[left] = word
             below = np.array([ones], dtype=object)
             sheet = replace(sheet, cells=np.vstack([cells, below]), down=np.append(sheet.down, sheet.down[-1] + 2))
@@ -163,7 +169,8 @@ def _sums_line(sheet: Sheet, lines: list[int], left: int, given: str | None) -> 
     usual = "demand" if line == "row" else "supply"
     raise InputError(
         f'{sheet.name} has no {line} of sums.{span} Add one labelled "{usual}" or "total", '
-        f"or name yours with {option}. For a list of cells, give the sums with row_sums= and column_sums=."
+        f"or name yours with {option}. For a list of cells, give the sums with row_sums= and column_sums=. "
+        "For an assignment, pass assignment=True."
     )
 
 
@@ -243,10 +250,18 @@ def _roles(
             places = listing(sheet.address(i, left) for i in found)
             raise InputError(f"{sheet.name}: cells {places} both head a {sheet.line} of {words[found[0]]}. Keep one.")
         special.append(found[0] if found else None)
-    # A line with no sum of its own cannot be one of the table's.
+    # A line with no sum of its own cannot be one of the table's. With one, "Max" or "Penalty" may be a name.
     ends = {(given is None and names.bound_in(sheet.cells[sums, left])) or "sum": sums}
-    for i in (i for i in words if not sheet.cells[i, crossing]):
-        if (part := names.bound_in(sheet.cells[i, left])) and (first := ends.setdefault(part, i)) != i:
+    for i, part in ((i, part) for i in words if (part := names.bound_in(sheet.cells[i, left]))):
+        if sheet.cells[i, crossing] and not names.is_special(sheet.cells[i, left]):
+            if i > sums > min(lines):
+                warnings.warn(
+                    f"{sheet.place(i, left, words[i])} is read as an ordinary label, since its {sheet.line} has a sum. "
+                    f"If that {sheet.line} belongs to the sums, clear cell {sheet.address(i, crossing)}.",
+                    MomaoptWarning,
+                    stacklevel=2,
+                )
+        elif (first := ends.setdefault(part, i)) != i:
             places = f"{sheet.address(first, left)} and {sheet.address(i, left)}"
             raise InputError(f"{sheet.name}: cells {places} both head a {sheet.line} of {words[i]}. Keep one.")
     edges = {*special, *ends.values(), *(i for i in rivals if not sheet.cells[i, crossing])}

@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -9,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from momaopt.arrays.cells import Array
-from momaopt.errors import InputError, listing
+from momaopt.errors import InputError, MomaoptWarning, listing
 from momaopt.files import names
 from momaopt.files.contents import Contents, extra_of, kind_of, sums_of, values_of
 from momaopt.files.loading import load
@@ -46,14 +47,20 @@ def read_listing(
     """The records. ``wanted`` has the names given for the row, column and value fields, and ``extras`` may name more.
 
     A side without ``known`` labels has those that occur. In a ``network`` both sides have all of them, pairs may
-    repeat, and a field headed "capacity" or "floor" need not be named.
+    repeat, and a field that is headed like a capacity or a floor need not be named.
     """
     rows, columns = (Known(pd.Index([]) if own is None else own) for own in known)
     start, top = _first_record(sheet, (rows, columns))
     header = sheet.cells[top] if top is not None else np.where(sheet.filled[start], "?", "").astype(object)
-    given = {name: name if network and field is None else field for name, field in extras.items()}
-    named = {name: found[0] for name, x in given.items() if isinstance(x, str) and (found := _find(header, x))}
+    named = {name: found[0] for name, x in extras.items() if isinstance(x, str) and (found := _find(header, x))}
+    likely = {name: j for j, text in enumerate(header) if (name := names.limit_in(text)) and extras.get(name) is None}
+    likely = {name: j for name, j in likely.items() if j not in named.values() and header[j] not in wanted.values()}
+    named |= likely if network and np.count_nonzero(header != "") - len(named) - len(likely) >= 3 else {}
     fields = _fields(sheet, header, wanted, list(named.values()))
+    for name, k in likely.items():
+        if k not in fields:
+            message = f'{sheet.name}: the field {header[k]!r} is left out. To apply it, pass {name}="{header[k]}".'
+            warnings.warn(message, MomaoptWarning, stacklevel=2)
     if network or known[0] is None:
         rows = with_labels_in(rows, sheet, start, header, fields, fields[0])
     if network or known[1] is None:
@@ -128,7 +135,10 @@ def _fields(sheet: Sheet, header: Array, wanted: dict[str, str | None], extras: 
         raise InputError(f"{sheet.name} has {has}. Give row=, column=, value= and capacity= a different one each.")
     free = [j for j in present if j not in chosen.values() and j not in extras]
     if len(chosen) < 3 and len(free) != 3 - len(chosen):
-        raise InputError(f"{sheet.name} has {has}. Say which to use with row=, column= and value=.")
+        offers = "".join(
+            f' For {header[j]!r}, pass {x}="{header[j]}".' for j in free if (x := names.limit_in(header[j]))
+        )
+        raise InputError(f"{sheet.name} has {has}. Say which to use with row=, column= and value=.{offers}")
     # Headings such as "to" and "from" outrank the order, which could silently transpose a square problem.
     for role in [role for role in wanted if role not in chosen]:
         words = names.FIELDS[role]

@@ -81,6 +81,18 @@ def bound_in(text: str) -> str | None:
     return BOUNDS.get(" ".join(word for word in keyword(text).split() if word not in SIDES))
 
 
+def limit_in(text: str) -> str | None:
+    """The bound on a cell that a field's heading names, if any: "capacity" or "floor"."""
+    word = bound_in(text) or keyword(text)
+    return (
+        "capacity"
+        if word in ("capacity", "capacities", "cap", "high")
+        else "floor"
+        if word in ("floor", "low")
+        else None
+    )
+
+
 def side_in(text: str) -> str:
     """A heading's keyword; for part of a range, the word for its side, if it has one."""
     return " ".join(word for word in keyword(text).split() if word in SIDES) if bound_in(text) else keyword(text)

@@ -146,6 +146,11 @@ class Request:
         _refuse(unused, "has no meaning for a network. Leave it out.")
         options, sums = self._options, {"supply": self.row_sums, "demand": self.column_sums}
         given = {name: x if x is None else load_sums(x, name, options) for name, x in sums.items()}
+        if any(isinstance(x, Between) for x in given.values()):
+            raise InputError(
+                'A network takes no ranges or penalties. Give one amount for each node; imbalance="slack" makes the '
+                "larger side upper limits."
+            )
         amounts = {name: x for name, x in given.items() if isinstance(x, pd.Series)}
         if len(amounts) < 2:
             raise InputError(

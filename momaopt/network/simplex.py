@@ -90,8 +90,9 @@ class Simplex:
     def optimum(self) -> Optimum:
         """With iterative refinement for the ranges: a sum that comes down a long way to its low end loses digits.
 
-        No sum need change by more than all the lines together lack. So the high ends are cut down to about that, which
-        leaves less to round, and the solve resumes. Where a heavy line's rounding makes such a cut bind, it is eased.
+        No sum need change by more than all such lines together are off. So the high ends are cut down to about that,
+        which leaves less to round, and the solve resumes. Where a heavy line's rounding makes such a cut bind, it is
+        eased.
         """
         found, network = self._optimum(), self.basis.network
         if (ranges := network.ranges) is None:
@@ -99,8 +100,9 @@ class Simplex:
         low, high, reward = ranges
         for _ in range(MOST_REFINEMENTS):
             sums, duals = found.plan.line_sums(), found.duals._replace(unit=1.0)
-            lacking = np.where(sums < low * (1 - 2 * self.precision.tolerance), low - sums, 0.0).sum()
-            binds = (high < ranges.high) & (duals.excess(reward) > 0) if high is not ranges.high else np.False_
+            excess = duals.excess(reward)
+            off = (np.abs(sums - low) > 2 * self.precision.tolerance * low) & (low > 0) & ((sums < low) | (excess < 0))
+            lacking, binds = np.abs(sums - low).sum(where=off & (low < high)), (high < ranges.high) & (excess > 0)
             if found.shortfall.any() or self.run.exhausted or not (lacking or binds.any()):
                 break
             cut = np.where(low > 0, np.minimum(high, 2 * (np.maximum(sums, low) + lacking)), high)

@@ -2,6 +2,7 @@
 
 from matplotlib.axes import Axes
 
+from momaopt.errors import require_type
 from momaopt.problems.display import printable
 
 LONGEST_LABEL = 24
@@ -10,6 +11,7 @@ A_SOLUTION, A_COMPARISON = "a Solution, as solve returns", "a Comparison, as com
 
 def axes_or_new(ax: Axes | None) -> Axes:
     if ax is not None:
+        require_type(ax, Axes, "matplotlib axes to draw on")
         return ax
     import matplotlib.pyplot as plt
 

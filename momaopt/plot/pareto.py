@@ -33,6 +33,8 @@ def tradeoff(result: Tradeoff, ax: Axes | None = None, *, names: tuple[str, str]
     'time (less is better)'
     """
     require_type(result, Tradeoff, "a Tradeoff, as tradeoff returns")
+    if isinstance(names, str) or len(names) != 2:
+        raise InputError(f'names is {names!r}. Give two, such as names=("cost", "time").')
     ax, corners = axes_or_new(ax), result.table[["first", "second"]].to_numpy()
     ax.plot(*corners.T, marker="o" if len(corners) <= MOST_MARKED else "")
     # The numbers stand on the side that no plan reaches.

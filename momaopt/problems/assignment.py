@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
-from typing import Self
+from typing import Any, Self
 
 import pandas as pd
 
+from momaopt.arrays.cells import Array
 from momaopt.errors import require_choice
 from momaopt.problems import tables
 from momaopt.problems.base import checks_options
@@ -62,6 +63,11 @@ class AssignmentProblem(TransportProblem):
             imbalance=imbalance,
             max_cells=max_cells,
         )
+
+    def _restated(self, signed: Array, **bounds: Any) -> TransportProblem:
+        own, limits = self._statement, {name: bounds[name] for name in ("capacity", "floor")}
+        table = own.table(own.sign * signed)
+        return AssignmentProblem(table, sense=self.sense, imbalance=self.imbalance, max_cells=self.max_cells, **limits)
 
     @classmethod
     @checks_options

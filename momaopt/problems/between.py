@@ -1,5 +1,6 @@
 """A side's sums as the user gives them: exactly, or in a range."""
 
+from collections.abc import Sized
 from dataclasses import KW_ONLY, dataclass
 from math import inf
 from typing import TypeAlias
@@ -52,8 +53,10 @@ def labels_of(sums: Sums | None, line: str, name: str) -> pd.Index | None:
 
 def length_of(sums: Sums | None) -> int | None:
     """How many sums there are; None if one number stands for all."""
-    lengths = [len(part) for part in parts_of(sums) if hasattr(part, "__len__") and not forms.is_number(part)]  # type: ignore[arg-type]
-    return lengths[0] if lengths else None
+    for part in parts_of(sums):
+        if isinstance(part, Sized) and not forms.is_number(part):
+            return part.shape[0] if hasattr(part, "shape") else len(part)
+    return None
 
 
 def read_sums(sums: Sums, index: pd.Index, line: str, name: str) -> Ranges:

@@ -4,6 +4,7 @@ No library is imported here: whoever passes one of its objects has imported it a
 """
 
 import array
+import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from numbers import Number
@@ -16,6 +17,7 @@ from momaopt.arrays.cells import Array
 from momaopt.errors import InputError, listing
 
 PLAIN = (np.ndarray, np.generic, Sequence, array.array, Number, pd.Index, pd.api.extensions.ExtensionArray, type(None))
+IDENTIFIER = re.compile(r"(.*[ _])?(id|index)", re.IGNORECASE)
 
 
 class Matrix(NamedTuple):
@@ -58,15 +60,22 @@ def _text_fields(frame: pd.DataFrame) -> list[Any]:
     return [name for name, kind in kinds.items() if kind.startswith(("string", "bytes", "categ", "date", "time"))]
 
 
-def _indexed(frame: pd.DataFrame, name: str) -> pd.DataFrame:
-    """A polars or Arrow table has no index. Its column of text gives the row labels."""
-    texts = _text_fields(frame)
-    if len(texts) > 1:
+def _has_labels(frame: pd.DataFrame) -> bool:
+    return frame.index.name is not None or not isinstance(frame.index, pd.RangeIndex)
+
+
+def _indexed(frame: pd.DataFrame, name: str, columns: pd.Index | None) -> pd.DataFrame:
+    """A polars or Arrow table has no index. Its row labels are its text, an id, or the one field too many."""
+    if len(texts := _text_fields(frame)) > 1:
         raise InputError(
             f"{name} has text in the fields {listing(map(repr, texts))}. Keep one, for the row labels, "
             "or use from_long for a list of cells."
         )
-    return frame.set_index(texts[0]) if texts else frame
+    others = [field for field in frame.columns if IDENTIFIER.fullmatch(str(field))]
+    if columns is not None:
+        others = [field for field in frame.columns if field not in columns] * (frame.shape[1] == len(columns) + 1)
+    fields = texts or ([] if _has_labels(frame) else others)
+    return frame.set_index(fields[0]) if len(fields) == 1 else frame
 
 
 def as_series(data: Any) -> pd.Series | None:
@@ -80,7 +89,7 @@ def as_series(data: Any) -> pd.Series | None:
     if frame.shape[1] == 2:
         # Labels and amounts, in that order unless the text shows otherwise.
         frame = frame.set_index([*_text_fields(frame), frame.columns[0]][0])
-    return frame.iloc[:, 0] if frame.shape[1] == 1 and not isinstance(frame.index, pd.RangeIndex) else None
+    return frame.iloc[:, 0] if frame.shape[1] == 1 and _has_labels(frame) else None
 
 
 def unlabelled(data: Any, name: str) -> Any:
@@ -89,12 +98,16 @@ def unlabelled(data: Any, name: str) -> Any:
         return data.to_numpy()
     if _is(data, "pyarrow", "Array", "ChunkedArray"):
         return data.to_numpy(zero_copy_only=False)
+    if is_sparse(data) and data.ndim == 1:
+        return data.toarray()
     # The array standard, which PyTorch, JAX and others follow, has no labels.
     standard = hasattr(data, "__dlpack__") or hasattr(data, "__array_namespace__")
     if standard or isinstance(data, PLAIN) or _is(data, "dask.array", "Array") or _is(data, "h5py", "Dataset"):
         return data
     if as_frame(data) is not None or is_sparse(data):
         raise InputError(f"{name} is a table, but must give one number for each line. Pass a Series, a dict or a list.")
+    if type(data).__name__ == "Between":
+        raise InputError(f"{name} cannot be a range. Give exact numbers, or state a problem whose sums are the ranges.")
     raise InputError(
         f"{name} is a {type(data).__name__}, which momaopt cannot read. Convert it to pandas to align it by label, "
         "or to a numpy array to take it in order."
@@ -123,12 +136,13 @@ def is_table(data: Any, rows: pd.Index | None = None) -> bool:
     return len(getattr(data, "shape", ())) >= 2
 
 
-def as_matrix(data: Any, name: str) -> Matrix:
+def as_matrix(data: Any, name: str, columns: pd.Index | None = None) -> Matrix:
+    """``columns`` are the labels that the table should have, if they are known."""
     if isinstance(data, pd.DataFrame):
         return Matrix(data.to_numpy(), data.shape, data.index, data.columns)
     if (frame := as_frame(data)) is not None:
-        frame = _indexed(frame, name)
-        rows = None if isinstance(frame.index, pd.RangeIndex) else frame.index
+        frame = _indexed(frame, name, columns)
+        rows = frame.index if _has_labels(frame) else None
         return Matrix(frame.to_numpy(), frame.shape, rows, frame.columns)
     if _is(data, "xarray", "DataArray") and data.ndim == 2:
         return Matrix(data.to_numpy(), data.shape, *map(data.indexes.get, data.dims))
@@ -145,6 +159,12 @@ def as_matrix(data: Any, name: str) -> Matrix:
         named = names.is_unique and not names.hasnans and all(as_series(line) is not None for line in data)
         return _of_lines(data, pd.Index(list(names)) if named else None, name)
     return Matrix(entries := unlabelled(data, name), shape_of(entries, name))
+
+
+def dimensions(data: Any) -> tuple[object, ...]:
+    """The names of an xarray's dimensions, if somebody gave it any."""
+    named = _is(data, "xarray", "DataArray") and not any(str(name).startswith("dim_") for name in data.dims)
+    return data.dims if named else ()
 
 
 def is_crosswise(data: Any, rows: pd.Index, columns: pd.Index) -> bool:

@@ -93,6 +93,9 @@ class TransportProblem(_SingleObjective):
             max_cells=max_cells,
         )
 
+    def _restated(self, signed: Array, **bounds: Any) -> TransportProblem:
+        return restated(self, TransportProblem, signed, **bounds)
+
     def conjugate(self) -> TransportProblem:
         """The problem with the same optima in the opposite sense: values -a.
 
@@ -290,11 +293,11 @@ def restated(problem: Problem, kind: type[Kind], signed: Array, sense: Sense | N
     return kind(own.table(signed if sense == "max" else -signed), sense=sense, **options | changes)
 
 
-def reweighted(problem: Problem, signed: Array, weight: float) -> TransportProblem:
-    """A transport problem with other signed values, and its shortfall costs times a weight."""
+def reweighted(problem: TransportProblem, signed: Array, weight: float) -> TransportProblem:
+    """A problem of the same kind with other signed values, and its shortfall costs times a weight."""
     own = statement_of(problem)
     bounds = _bounds_of(own, own, own.bounds._replace(reward=weight * own.bounds.reward))
-    return restated(problem, TransportProblem, signed, **bounds)
+    return problem._restated(signed, **bounds)  # noqa: SLF001
 
 
 def fitting_problem(seed: TableLike, row_sums: Sums, column_sums: Sums, **options: Any) -> SomaProblem:

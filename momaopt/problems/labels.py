@@ -119,7 +119,7 @@ def placed(data: TableLike, rows: pd.Index, columns: pd.Index, name: str) -> Pla
     """The cells that a table gives, with their numbers, which may share memory with the data."""
     if isinstance(data, Table):
         return Plan(data.cells, data.values)
-    matrix = forms.as_matrix(data.T if forms.is_crosswise(data, rows, columns) else data, name)  # type: ignore[union-attr]
+    matrix = forms.as_matrix(data.T if forms.is_crosswise(data, rows, columns) else data, name, columns)  # type: ignore[union-attr]
     try:
         return place(matrix, rows, columns, name)
     except InputError:

@@ -9,10 +9,11 @@ import pandas as pd
 from momaopt.arrays.cells import Array, Block, Grid, gather
 from momaopt.errors import InputError, listing, number, require_type
 from momaopt.problems import forms, labels
-from momaopt.problems.between import Sums, labels_of, length_of
+from momaopt.problems.between import Sums, labels_of, length_of, parts_of
 from momaopt.problems.inputs import Table, TableLike
 
 MAX_CELLS = 400_000_000
+TRANSPOSED = "row_sums fit the table's columns, and column_sums its rows. Either transpose the table, or swap the sums."
 
 
 def align(table: Table, data: TableLike, name: str, missing: float) -> Array:
@@ -29,35 +30,55 @@ def check_size(count: int, max_cells: int, remedy: str = "list only the allowed 
         )
 
 
-def from_table(values: TableLike, row_sums: Sums | None, column_sums: Sums | None, max_cells: int) -> Table:
+def from_table(
+    values: TableLike, row_sums: Sums | None, column_sums: Sums | None, max_cells: int, name: str = "values"
+) -> Table:
     """A table keeps its labels. A side without any takes those of its sums, or else 0, 1, 2, ..."""
     if isinstance(values, Table):
         check_size(values.cells.size, max_cells, "list fewer cells")
         return values
-    matrix = forms.as_matrix(values, "values")
+    down, across = labels_of(row_sums, "row", "row_sums"), labels_of(column_sums, "column", "column_sums")
+    matrix = forms.as_matrix(values, name, across)
     if len(matrix.shape) != 2 or 0 in matrix.shape:
         raise InputError(
-            f"values has shape {matrix.shape}. Pass a DataFrame or 2-D array with at least one row and one column, "
-            "or use from_long for a list of cells."
+            f"{name} has shape {matrix.shape}. Pass a DataFrame or 2-D array with at least one row and one column"
+            + (", or use from_long for a list of cells." if name == "values" else ".")
         )
-    (n, m), listed = matrix.shape, matrix.pairs is not None
-    check_size(len(matrix.entries) if listed else n * m, max_cells)
-    down, across = labels_of(row_sums, "row", "row_sums"), labels_of(column_sums, "column", "column_sums")
+    (n, m), pairs = matrix.shape, matrix.pairs
+    check_size(n * m if pairs is None else len(matrix.entries), max_cells)
     rows, columns = _labels(matrix.rows, n, down, "row"), _labels(matrix.columns, m, across, "column")
     labels.refuse_transposed(
         length_of(row_sums) if down is None or matrix.rows is None else down,
         length_of(column_sums) if across is None or matrix.columns is None else across,
         rows,
         columns,
-        "row_sums fit the table's columns, and column_sums its rows. Either transpose the table, or swap the sums.",
+        TRANSPOSED,
     )
-    if listed:
-        # A line without any cell is known by its sum alone.
-        rows, columns = (
-            own if given is None or not own.isin(given).all() else own.append(given[~given.isin(own)]).rename(own.name)
-            for own, given in ((rows, down), (columns, across))
-        )
-    return Table(rows, columns, *labels.place(matrix, rows, columns, "values"))
+    if names := forms.dimensions(values):
+        for sums, other in ((row_sums, names[1:]), (column_sums, names[:1])):
+            if other in map(forms.dimensions, parts_of(sums)):
+                raise InputError(TRANSPOSED)
+        rows, columns = (own.set_names(dim) if own.nlevels == 1 else own for own, dim in zip((rows, columns), names))
+    if pairs is not None and matrix.columns is not None:
+        rows = rows if matrix.rows is None else _of_listed(rows, *pairs, row_sums, "row")
+        columns = _of_listed(columns, *pairs[::-1], column_sums, "column")
+    return Table(rows, columns, *labels.place(matrix, rows, columns, name))
+
+
+def _of_listed(found: pd.Index, own: Array, other: Array, sums: Sums | None, line: str) -> pd.Index:
+    """The labels of one side of some pairs, in the order in which the fullest line of the other side has them."""
+    given = labels_of(sums, line, f"{line}_sums")
+    if (np.diff(own) < 0).any():
+        first = own[other == np.argmax(np.bincount(other))]
+        if len(first) < len(found) and given is None and length_of(sums) is not None:
+            raise InputError(
+                f"These cells show no order of the {line}s, so {line}_sums needs labels. Pass a Series or dict."
+            )
+        found = found[pd.unique(np.append(first, np.arange(len(found))))]
+    if given is None or not found.isin(given).all() or len(given) == len(found):
+        return found
+    # A line without any cell is known by its sum alone.
+    return found.append(given[~given.isin(found)])
 
 
 def _labels(own: pd.Index | None, count: int, of_sums: pd.Index | None, line: str) -> pd.Index:

@@ -39,3 +39,5 @@ def test_whole_cells_stay_and_bad_ones_are_named():
     assert mo.round_table([[0, 2.5], [0.5, 3]]).to_numpy()[[0, 1], [0, 1]].tolist() == [0, 3]
     with pytest.raises(mo.InputError, match=r"cell \(0, 1\) is missing"):
         mo.round_table([[1, np.nan]])
+    with pytest.raises(mo.InputError, match="weighted"):
+        mo.round_table(mo.allocate_tasks([[1, 4], [3, 2]], [10, 20], mo.Between(14, 16)).solution)

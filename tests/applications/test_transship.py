@@ -36,6 +36,8 @@ def test_parallel_routes_keep_their_order_and_the_input_is_left_alone():
     result = mo.transship(network, {"A": 8, "B": 2}, {"x": 6, "y": 4}, **FIELDS, capacity="most")
     assert result.objective == 35 and result.flows["amount"].to_dict() == {"d": 3, "c": 3, "b": 2, "a": 2}
     assert "amount" not in network
+    for most in (network["most"][::-1], [3, 9, 9, 9]):
+        assert mo.transship(network, {"A": 8, "B": 2}, {"x": 6, "y": 4}, **FIELDS, capacity=most).objective == 35
 
 
 def by_scipy(network, supply, demand, imbalance):
@@ -128,7 +130,12 @@ def test_a_small_demand_is_not_rounded_by_the_buffer():
             mo.InfeasibleError,
             "demand of 4 at D: .* capacity of 3 on route B -> D",
         ),
-        (routes(("A", "B", 1), ("D", "B", 1)), {"A": 4}, mo.InfeasibleError, "no route connects it to any supply"),
+        (
+            routes(("A", "B", 1), ("D", "B", 1)),
+            {"A": 4},
+            mo.InfeasibleError,
+            "supply of 4 at A: no route connects it to any demand",
+        ),
         (routes(("Lyon", "D", 1)), {"Lion": 4}, mo.InfeasibleError, r"'Lion' \(nearest match: 'Lyon'\)"),
         (
             routes(("A", "D", 1, 2, 3)),

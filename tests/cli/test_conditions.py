@@ -127,3 +127,23 @@ def test_trade_offs(answer, cli, save, tmp_path):
     assert [(x["first"], x["second"]) for x in table] == [(2, 2), (4, 10)]
     gains = save("profit,y,x\nb,1,5\na,5,1", "gains.csv")
     assert answer("tradeoff", save("cost,x,y\na,1,2\nb,2,1"), gains, "--assignment")["table"] == table
+
+
+def test_a_bound_is_never_left_out_in_silence(cli, save, answer):
+    sums = ["--row-sums", save("A,10", "supply.csv"), "--column-sums", save("C,10", "demand.csv")]
+    assert (
+        answer("solve", save("from,to,cost,Capacity (t)\nA,B,1,4\nA,C,5,\nB,C,2,"), "--network", *sums)["objective"]
+        == 42
+    )
+    direct = save("from,to,cost,capacity\nA,C,5,4")
+    assert "--capacity capacity" in cli("solve", direct, *sums, code=2).stderr
+    assert "is left out" in cli("solve", direct, *sums, "--row", "from", "--column", "to", "--value", "cost").stderr
+    doubtful = save(tableau("supply", "20", "20", DEMAND, "penalty,9,7,20,0"))
+    assert "clear cell E5" in cli("solve", doubtful, "--imbalance", "slack").stderr
+    assert answer("solve", save(tableau("supply", "20", "20", DEMAND, "demand penalty,9,7,20,0")))["objective"] == 215
+
+
+def test_a_job_may_have_the_name_of_a_sum(save, answer, cli):
+    jobs = save("cost,wash,cook,stock\nAnn,3,4,1\nBo,2,5,6")
+    assert answer("solve", jobs, "--assignment")["objective"] == 3
+    assert "--assignment" in cli("solve", "data/machines.csv", code=2).stderr

@@ -27,7 +27,7 @@ def test_it_is_shown_as_pairs_unless_the_plan_splits_them():
 
 def test_partial_makes_as_many_pairs_as_it_can():
     values = [[inf, 4, inf], [inf, 2, inf], [5, inf, 6]]
-    with pytest.raises(mo.InfeasibleError, match="Columns 0 and 2 need 2"):
+    with pytest.raises(mo.InfeasibleError, match=r'Columns 0 and 2 need 2.*imbalance="partial"'):
         mo.solve(mo.AssignmentProblem(values, sense="min"))
     pairs = mo.solve(mo.AssignmentProblem(values, sense="min", imbalance="partial")).pairs
     assert pairs.to_numpy().tolist() == [[1, 1, 2], [2, 0, 5]]
@@ -38,3 +38,10 @@ def test_long_form_and_a_compulsory_pair():
     problem = mo.AssignmentProblem.from_long(bids, row="who", column="what", value="hours", sense="min")
     assert mo.solve(problem).objective == 5
     assert mo.solve(mo.AssignmentProblem([[1, 5], [5, 1]], sense="min", floor={(0, 1): 1})).objective == 10
+
+
+def test_pairs_can_be_certified_and_traded_off():
+    problem = mo.AssignmentProblem([[1, 2, 9], [2, 1, 9]], sense="max")
+    assert mo.certify(problem, mo.solve(problem).pairs).ok
+    corners = mo.tradeoff(problem, [[1, 2, 9], [2, 1, 9]], sense="min").solutions
+    assert corners[-1].pairs["column"].tolist() == [0, 1]

@@ -154,3 +154,25 @@ def test_none_of_these_libraries_is_imported():
         "import sys, momaopt as mo; mo.fit({'a': {'x': 1}}, 1, 1); assert not {'xarray', 'polars'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_an_id_gives_the_row_labels():
+    table = pl.DataFrame({"id": [2, 1], "Nice": [5, 4], "Metz": [3, 6], "Brest": [2, 9]})
+    supply = pl.DataFrame({"id": [1, 2], "amount": [30, 20]})
+    assert objective(table, supply, [10, 25, 15]) == objective(table.rename({"id": "plant"}), supply) == 205
+
+
+def test_a_missing_cell_does_not_reorder_the_columns():
+    ragged = {("L", 1): {"m": 6, "b": 9}, ("P", 1): {"n": 5, "m": 3, "b": 2}}
+    assert objective(ragged, {("P", 1): 20, ("L", 1): 30}, [10, 25, 15]) == 265
+    with pytest.raises(mo.InputError, match="no order of the columns"):
+        objective({"L": {"m": 6, "b": 9}, "P": {"n": 5, "m": 3}}, [30, 20], [10, 25, 15])
+
+
+def test_sums_along_the_wrong_dimension_are_refused():
+    table, by_o, by_d = (
+        xr.DataArray(x, dims=d) for x, d in (([[1, 2], [30, 4]], ("o", "d")), ([4, 6], "o"), ([7, 3], "d"))
+    )
+    assert objective(table, by_o, by_d) == 106
+    with pytest.raises(mo.InputError, match="transpose"):
+        objective(table, by_d, by_o)
