@@ -60,7 +60,7 @@ def _gaps(program: Program, answer: Answer, achieved: Array, tolerance: float) -
     typical_gain = np.abs(gain) @ x / (program.mass or 1.0)
     if program.term is not None:
         # Duals pass through sums of that size on their way, and a concave gap would magnify their rounding.
-        noise += ROUNDING * typical_gain
+        noise += ROUNDING * max(typical_gain, np.abs(np.append(lam, mu)) @ achieved / (2 * program.mass or 1.0))
     smaller_sum = np.minimum(r[cells.i], c[cells.j])
     if program.floor is not None:
         # A cell whose floor is its capacity has no choice, whatever its reduced gain.
@@ -76,8 +76,8 @@ def _gaps(program: Program, answer: Answer, achieved: Array, tolerance: float) -
         row_unit = column_unit = np.clip(typical_gain, 1e-3 * spread, spread)
     else:
         curve = program.term.at(cells.i, cells.j)
-        high = program.bounds.high
-        ceiling = np.minimum(capacity, 2 * np.minimum(high[cells.i], high[len(r) + cells.j]))
+        spare = np.maximum(program.bounds.high - program.floor_sums, 0.0)
+        ceiling = np.minimum(capacity, floor + 2 * np.minimum(spare[cells.i], spare[len(r) + cells.j]))
         gaps = _concave_gaps(curve, x, reduced, noise, floor, ceiling)
         # What a light low end or a light remainder asks for is in the cell whether it gains or not.
         gaps[(x - floor < 1e-6 * LIGHT * program.mass) & (reduced < curve.level(x))] = 0.0

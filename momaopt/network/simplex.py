@@ -101,8 +101,15 @@ class Simplex:
         for _ in range(MOST_REFINEMENTS):
             sums, duals = found.plan.line_sums(), found.duals._replace(unit=1.0)
             excess = duals.excess(reward)
-            off = (np.abs(sums - low) > 2 * self.precision.tolerance * low) & (low > 0) & ((sums < low) | (excess < 0))
-            lacking, binds = np.abs(sums - low).sum(where=off & (low < high)), (high < ranges.high) & (excess > 0)
+            off = (
+                (np.abs(sums - low) > 2 * self.precision.tolerance * low)
+                & (low > 0)
+                & ((sums < low) | (excess < -self.tie))
+            )
+            lacking, binds = (
+                np.abs(sums - low).sum(where=off & (low < high)),
+                (high < ranges.high) & (excess > self.tie),
+            )
             if found.shortfall.any() or self.run.exhausted or not (lacking or binds.any()):
                 break
             cut = np.where(low > 0, np.minimum(high, 2 * (np.maximum(sums, low) + lacking)), high)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from momaopt.arrays import threads
 from momaopt.problems.program import Answer, Program
 from momaopt.problems.spread import Profile
 from momaopt.run import Run, Start
@@ -38,7 +39,9 @@ def solve_from(form: Program, run: Run, start: Start | None) -> Answer:
         rest, converged = iterate(reduced := replace(form, gain=gain, ranges=ranges, known_profile=known), run, None)
         if run.exhausted or (converged and not _huge(reduced, rest)):
             return Answer(rest.plan, linear.row_duals + rest.row_duals, linear.column_duals + rest.column_duals)
-    return column_generation.solve(form, linear, run)
+    # Its many small products would mostly wait for BLAS's threads.
+    with threads.single_threaded_blas():
+        return column_generation.solve(form, linear, run)
 
 
 def _huge(form: Program, answer: Answer) -> bool:

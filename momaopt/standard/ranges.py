@@ -7,7 +7,7 @@ from momaopt.arrays.ranges import Ranges
 from momaopt.problems.program import Answer, Program
 from momaopt.standard import flow
 from momaopt.standard.reductions import Reduction
-from momaopt.tolerances import SUM_ROUNDING
+from momaopt.tolerances import SUM_ROUNDING, TOLERANCE
 
 
 class NoOptimumError(Exception):
@@ -70,7 +70,7 @@ def _wanted(program: Program) -> float:
 def _without_needless_flows(program: Program, plan: Plan) -> Plan:
     """A cell that gains nothing could carry any amount up to the ends that were cut down. Leave it what is needed."""
     (cells, amounts), (low, _, reward) = plan.used(), program.bounds
-    i, j, spare = cells.i, cells.n + cells.j, plan.line_sums() - low
+    i, j, spare = cells.i, cells.n + cells.j, plan.line_sums() * (1 - TOLERANCE) - low
     net = gather(program.cells, program.gain, cells, 0.0) + reward[i] + reward[j]
     for k in np.flatnonzero((net == 0) & (spare[i] > 0) & (spare[j] > 0)):
         # Taken from the other cells, the least that this one must keep loses no digits.
