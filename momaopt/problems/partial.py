@@ -38,7 +38,11 @@ def maximum_flows(program: Program, place: Place) -> Program:
         duals = Simplex(network, np.zeros(len(spare)), Precision(1.0, 0.0, False, 0.0, 0.0), Run()).optimum().duals
     full = np.concatenate(duals.rounded()) > 0
     by_row, by_column = full[cells.i], full[n + cells.j]
-    narrowed = program.with_fixed_cells(live & by_row & by_column, live & ~by_row & ~by_column)
+    # The cut counts on nothing more from a line that its floors fill, so not even rounding may leave it for a line
+    # that can do without.
+    content = low <= program.floor_sums
+    spent = (program.gain > -np.inf) & ~live & content[cells.i] & content[n + cells.j]
+    narrowed = program.with_fixed_cells((live & by_row & by_column) | spent, live & ~by_row & ~by_column)
     return narrowed.with_sums(
         program.bounds._replace(low=np.where(full, high, low), reward=np.where(full, 0.0, reward))
     )

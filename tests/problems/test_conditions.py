@@ -262,3 +262,12 @@ def test_floors_and_zero_coefficients():
     problem = mo.MomaProblem([[1, 1], [0, 1]], [2, 2], [2, 2], floor=[[0, 0], [0.5, 0]])
     assert mo.solve(problem).plan.to_numpy().tolist() == [[1.5, 0.5], [0.5, 1.5]]
     assert mo.certify(problem, [[1.5, 0.5], [0.5, 1.5]]).ok and not mo.certify(problem, [[1, 1], [1, 1]]).ok
+
+
+@pytest.mark.parametrize("eta", [None, 0.1])
+def test_a_row_that_its_floors_fill_leaves_a_light_column_to_the_others(eta):
+    problem = mo.TransportProblem(
+        [[1, 0], [1, 9]], [1, 1e-18], [2, 1e-20], sense="min", floor=[[1, 0], [0, 0]], imbalance="partial"
+    )
+    plan = mo.solve(problem, eta=eta).plan.to_numpy()
+    assert plan[0].tolist() == [1, 0] and plan[1].sum() == pytest.approx(1e-18, rel=1e-9, abs=0)
