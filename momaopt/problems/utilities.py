@@ -106,7 +106,12 @@ class Isoelastic(_RiskAverse):
     def _beyond_opening(self, drop: Array) -> Array:
         if not np.any(shift := self._get("shift")):
             return _exp(_divided(drop - 1 if isinstance(self, Entropy) else drop, self._get("risk_aversion")))
-        shifted = shift * np.expm1(np.clip(drop / self._get("risk_aversion"), 0.0, 600.0))
+        exponent = drop / self._get("risk_aversion")
+        shifted = shift * np.expm1(np.clip(exponent, 0.0, 600.0))
+        if np.max(exponent, initial=0.0) > 600:
+            # A tiny shift may need a factor that is beyond the floats, so that comes in two parts.
+            with np.errstate(over="ignore"):
+                shifted = shifted * np.exp(np.clip(exponent - 600, 0.0, 600.0))
         return shifted if np.all(shift) else np.where(shift > 0, shifted, self.inverse(-drop))
 
     def _shifted(self, by: Array | float) -> Utility:

@@ -38,7 +38,13 @@ def with_finite_ranges(program: Program, tolerance: float) -> Reduction | None:
     if (ranges := program.ranges) is None:
         return None
     open_ended = program.row_ranges is not None and program.column_ranges is not None
-    total = max(total, _wanted(program) if open_ended else 0.0) or min(1.0, float(highs.min())) or 1.0
+    total = max(total, _wanted(program) if open_ended else 0.0)
+    if not total and open_ended and program.term is not None:
+        # Nothing is needed and nothing wanted. Zero excesses prove that the empty plan is the optimum.
+        lam, mu = np.split(0.0 - ranges.reward, [n])
+        empty = program.with_sums(Ranges.exact(np.zeros(len(ranges.low))))
+        return Reduction(empty, lambda answer: Answer(answer.plan, lam, mu))
+    total = total or min(1.0, float(highs.min())) or 1.0
     high = np.minimum(ranges.high, 4 * total)
     shares = np.concatenate([side / (side.sum() or 1.0) for side in (high[:n], high[n:])])
     reduced = program.with_sums(ranges._replace(high=high), total * shares)

@@ -271,3 +271,10 @@ def test_a_row_that_its_floors_fill_leaves_a_light_column_to_the_others(eta):
     )
     plan = mo.solve(problem, eta=eta).plan.to_numpy()
     assert plan[0].tolist() == [1, 0] and plan[1].sum() == pytest.approx(1e-18, rel=1e-9, abs=0)
+
+
+def test_nothing_is_moved_if_nothing_is_needed_and_no_cell_gains():
+    costs = np.abs(np.subtract.outer(np.arange(30), np.arange(25)))
+    problem = mo.TransportProblem(costs, Between(0, np.logspace(-18, 2, 30)), Between(0, np.inf), sense="min")
+    solution = mo.solve(problem, eta=2000, regularizer="quadratic")
+    assert solution.certificate.ok and not solution.plan.to_numpy().any()
