@@ -25,16 +25,17 @@ def without_light_lines(program: Program, plan: Plan) -> tuple[Reduction, Plan]:
     """
     (cells, amounts), n, least = plan, plan.cells.n, SET_ASIDE * program.mass
     low, sums = program.bounds.low, plan.line_sums()
-    share = np.where((low > 0) & (low < least), np.minimum(least / sums, 1.0), 0.0)
+    share, for_low = np.zeros(len(low)), np.minimum(np.maximum(low, least) / sums, 1.0)
     while True:
-        # A line that is served by light ones may have so little left that it is light too.
+        # A line that is served by light ones may have so little left that it is light too, or its low end is.
         light = Plan(cells, amounts * np.maximum(share[cells.i], share[n + cells.j]))
         rest = Plan(cells, amounts - light.amounts)
         left = reductions.after(program, light.line_sums(), rest.line_sums())
         aside = left.bounds.high < least
-        if (share[aside] == 1).all():
+        needed = np.where(aside, 1.0, np.where((left.bounds.low > 0) & (left.bounds.low < least), for_low, 0.0))
+        if (share >= needed).all():
             break
-        share[aside] = 1.0
+        share = np.maximum(share, needed)
     low, high, reward = left.bounds
     left = left.with_sums(Ranges(np.where(low < least, 0.0, low), high * ~aside, reward), left.sums)
     inner = reductions.without_empty_lines(left) or Reduction(left, lambda answer: answer)

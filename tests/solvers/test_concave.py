@@ -11,6 +11,7 @@ from numpy.testing import assert_allclose
 
 import momaopt as mo
 from momaopt.formulations import solve_model, soma
+from momaopt.problems.terms import Curve
 from tests.instances import COLUMNS, COSTS, DATA, ROWS, random_moma, random_table, small
 
 CUSTOM = mo.CustomUtility(lambda x: 1 / (x * (1 + x)), lambda x: 2 * x - x * np.log(x) - (1 + x) * np.log(1 + x))
@@ -177,3 +178,16 @@ def test_the_five_steps_are_ipfp_on_the_kernel():
     with pytest.raises(mo.ConvergenceError) as error:
         mo.solve(problem, eta=0.2, method="paper", max_iterations=3)
     assert_allclose(error.value.solution.plan, next(islice(mo.ipfp.matrix_form(kernel, r, c), 2, None)))
+
+
+def test_a_shift_near_the_smallest_float_does_not_hold_the_amount_down():
+    x = np.array([1e-100, 1e-10, 1.0])
+    curve = Curve(mo.Isoelastic(0.002, shift=1e-300), 1.0, 1.0)
+    amounts, _ = curve.response(0.002 * (np.log(x) - np.log(1e-300)), 1.0, np.array(4.0))
+    assert amounts == pytest.approx(x, rel=1e-9, abs=0)
+
+
+def test_a_low_end_is_met_when_light_rows_leave_only_a_light_part_of_it():
+    columns = mo.Between([0, 1.5e-40], [2, 2])
+    problem = mo.TransportProblem([[0, 1], [1, 0]], [1, 0.9e-40], columns, sense="min")
+    assert mo.solve(problem, eta=1e-3).column_sums[1] >= 1.5e-40 * (1 - 1e-9)
