@@ -112,11 +112,11 @@ def capped_entropy(sizes: list[int] | None) -> Iterator[Race]:
 
 
 def entropy(sizes: list[int] | None) -> Iterator[Race]:
-    """Eta is a share of the costs' range."""
+    """Eta is a share of the costs' range. Beyond size 1,000, the peers mostly run out of time at the smaller ones."""
     for size in sizes or (256, 1000, 4000):
         for family in SMOOTH:
             instance = make(family, size)
-            for share in ETAS:
+            for share in ETAS if size <= 1000 else ETAS[:1]:
                 eta = share * np.ptp(instance.costs)
                 yield Race(
                     family, size, instance, solvers.ours(instance, eta), solvers.entropic_peers(instance, eta), share
